@@ -1,0 +1,34 @@
+"""The one exception for bad input, and helpers that word it."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place, the cause and, where there is one, the remedy."""
+
+
+def suggest(word: object, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest choice, or else lists them all."""
+    known = {choice.lower(): choice for choice in choices}
+    close = difflib.get_close_matches(str(word).lower(), known, n=1)
+    return f"Did you mean '{known[close[0]]}'?" if close else f"Choose from: {', '.join(known.values())}."
+
+
+def choose(name: str, word: object, choices: Iterable[str]) -> str:
+    """The choice that `word` spells, in any letter case."""
+    choices = list(choices)
+    for choice in choices:
+        if isinstance(word, str) and word.strip().lower() == choice.lower():
+            return choice
+    raise InputError(f"unknown {name} {word!r}. {suggest(word, choices)}")
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put `place` in front of the message of any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None

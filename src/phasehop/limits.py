@@ -1,0 +1,26 @@
+"""Sizes past which input is refused at once. docs/config.md lists them, and a test keeps it in step."""
+
+from phasehop.errors import InputError
+
+M = 10**7
+N = 10**7
+EDGES = 5 * 10**7
+REPLICAS = 10**6
+RUNS = 10**6
+ROWS = 2 * 10**7
+STATE_BYTES = 8 * 2**30
+FILE_BYTES = 512 * 2**20
+CONFIG_BYTES = 2**20
+YAML_DEPTH = 20
+YAML_ALIASES = 1000
+YAML_NODES = 10**6
+EXACT_STATES = 300_000
+EXACT_QUALITY_STATES = 10_000
+CORE_HOURS = 1000.0
+
+
+def require(what: str, amount: float, limit: float, remedy: str = "") -> None:
+    """Refuse an `amount` above `limit`."""
+    if amount > limit:
+        shown = f"{amount:,.0f}" if amount < 1e15 else f"{min(amount, 1e300):.2g}"
+        raise InputError(f"{what} is {shown}, above the limit of {limit:,.0f}. {remedy}".strip())
