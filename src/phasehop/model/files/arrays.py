@@ -1,0 +1,133 @@
+"""Binary arrays: .npy, .npz and .mat. Sizes are checked before unpacking, and nothing is unpickled."""
+
+import io
+import math
+import struct
+import warnings
+import zipfile
+import zlib
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from phasehop import limits
+from phasehop.errors import InputError, suggest
+from phasehop.model.files.cells import listing
+from phasehop.model.files.links import Links, check_size
+
+NPY = b"\x93NUMPY"
+
+
+def zip_members(data: bytes) -> list[str]:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        # zipfile stops at a member's declared size, so the declared sizes bound the work.
+        size = sum(member.file_size for member in archive.infolist())
+        limits.require("the unpacked size in bytes", size, limits.FILE_BYTES)
+        return archive.namelist()
+
+
+def read_npy(data: bytes) -> NDArray[Any]:
+    if not data.startswith(NPY):
+        raise InputError("this is not a NumPy array file. Save it with numpy.save.")
+    stream, npy = io.BytesIO(data), np.lib.format
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # About headers written by Python 2.
+        old = npy.read_magic(stream) == (1, 0)
+        shape, _, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(stream)
+        if dtype.hasobject:
+            raise InputError("the array holds pickled objects, which are never loaded. Save plain numbers.")
+        if math.prod(shape) * max(dtype.itemsize, 1) > len(data):
+            raise InputError(f"the file is cut short: it declares an array of shape {shape}.")
+        return npy.read_array(io.BytesIO(data), allow_pickle=False)
+
+
+def read_npz(data: bytes, variable: str | None) -> tuple[Any, list[str]]:
+    members = {name.removesuffix(".npy"): name for name in zip_members(data)}
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        arrays = {key: archive.read(name) for key, name in members.items()}
+    if {"format", "shape", "data"} <= set(arrays) and variable is None:
+        parts = {key: read_npy(content) for key, content in arrays.items()}
+        check_size(parts["shape"].tolist(), parts["data"].size)
+        return sparse.load_npz(io.BytesIO(data)), []
+    if variable is None:
+        variable = _only({key: read_npy(content).shape for key, content in arrays.items()})
+    return read_npy(arrays[_present(variable, list(arrays))]), [f"variable: {variable!r}"]
+
+
+def read_mat(data: bytes, variable: str | None) -> tuple[Any, list[str]]:
+    from scipy import io as matlab
+
+    if data.startswith((b"MATLAB 7.3", b"\x89HDF", b"# Created by Octave")):
+        raise InputError("this kind of .mat file cannot be read. Save it with save(..., '-v7').")
+    _check_mat(data)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")  # scipy only warns of unreadable variables.
+        found = matlab.whosmat(io.BytesIO(data))
+        shapes = {
+            name: shape for name, shape, kind in found if kind not in ("cell", "struct", "char", "object")
+        }
+        if not shapes:
+            raise InputError("no variable is an array of numbers. Save the matrix as a variable of its own.")
+        variable = _present(variable or _only(shapes), list(shapes))
+        limits.require("the array's length", max(shapes[variable]), limits.EDGES)
+        array = matlab.loadmat(io.BytesIO(data), variable_names=[variable], spmatrix=False)[variable]
+    return array, [f"variable: {variable!r}"]
+
+
+def _check_mat(data: bytes) -> None:
+    """Measure the compressed elements of a version 5 file, in constant memory."""
+    order = {b"IM": "<", b"MI": ">"}.get(data[126:128])
+    at, total = 128, 0
+    while order and at + 8 <= len(data):
+        kind, size = struct.unpack_from(order + "II", data, at)
+        at += 8
+        if kind == 15:
+            unpacker = zlib.decompressobj()
+            for start in range(at, min(at + size, len(data)), 2**14):
+                total += len(unpacker.decompress(data[start : min(start + 2**14, at + size)]))
+                limits.require("the unpacked size in bytes", total, limits.FILE_BYTES)
+        at += size
+
+
+def _only(shapes: dict[str, tuple[int, ...]]) -> str:
+    square = [name for name, shape in shapes.items() if len(shape) == 2 and shape[0] == shape[1] > 1]
+    if len(square or shapes) != 1:
+        raise InputError(f"the file holds the arrays {listing(shapes) or '(none)'}. Set variable to one.")
+    return next(iter(square or shapes))
+
+
+def _present(variable: str, names: list[str]) -> str:
+    if variable not in names:
+        raise InputError(f"there is no array of numbers named {variable!r}. {suggest(variable, names)}")
+    return variable
+
+
+def require_real(array: Any) -> None:
+    if array.dtype.kind not in "biuf":
+        raise InputError(f"the array holds {array.dtype.name} values, not real numbers.")
+
+
+def array_links(array: Any, kind: str, notes: list[str]) -> Links:
+    if array.ndim == 2 and array.shape[1] in (2, 3) and array.shape[0] != array.shape[1]:
+        raise InputError(f"the array has shape {array.shape}. If it is an edge list, set format to edges.")
+    check_size(array.shape)
+    if sparse.issparse(array):
+        if hasattr(array, "check_format"):  # Conversion trusts the indices, and would crash on bad ones.
+            array.check_format(full_check=True)
+            if (np.diff(array.indptr) < 0).any():
+                raise InputError("the sparse matrix is damaged: its index pointers decrease.")
+        entries = array.tocoo()
+        rows, columns, values = entries.row, entries.col, entries.data
+    else:
+        check_size(array.shape, int(np.count_nonzero(array)))
+        rows, columns = np.nonzero(array)
+        values = array[rows, columns]
+    with np.errstate(all="ignore"):
+        weights = values.astype(np.float64)
+
+    def place(k: int) -> str:
+        return f"row {rows[k] + 1}, column {columns[k] + 1} (counted from 1)"
+
+    return Links(array.shape[0], columns, rows, weights, place, f"{kind} matrix", None, True, notes)
