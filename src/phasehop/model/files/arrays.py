@@ -1,11 +1,9 @@
-"""Binary arrays: .npy, .npz and .mat. Sizes are checked before unpacking, and nothing is unpickled."""
+"""Binary arrays: .npy and .npz. Sizes are checked before unpacking, and nothing is unpickled."""
 
 import io
 import math
-import struct
 import warnings
 import zipfile
-import zlib
 from typing import Any
 
 import numpy as np
@@ -52,53 +50,18 @@ def read_npz(data: bytes, variable: str | None) -> tuple[Any, list[str]]:
         check_size(parts["shape"].tolist(), parts["data"].size)
         return sparse.load_npz(io.BytesIO(data)), []
     if variable is None:
-        variable = _only({key: read_npy(content).shape for key, content in arrays.items()})
-    return read_npy(arrays[_present(variable, list(arrays))]), [f"variable: {variable!r}"]
+        variable = only_matrix({key: read_npy(content).shape for key, content in arrays.items()})
+    return read_npy(arrays[present(variable, list(arrays))]), [f"variable: {variable!r}"]
 
 
-def read_mat(data: bytes, variable: str | None) -> tuple[Any, list[str]]:
-    from scipy import io as matlab
-
-    if data.startswith((b"MATLAB 7.3", b"\x89HDF", b"# Created by Octave")):
-        raise InputError("this kind of .mat file cannot be read. Save it with save(..., '-v7').")
-    _check_mat(data)
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")  # scipy only warns of unreadable variables.
-        found = matlab.whosmat(io.BytesIO(data))
-        shapes = {
-            name: shape for name, shape, kind in found if kind not in ("cell", "struct", "char", "object")
-        }
-        if not shapes:
-            raise InputError("no variable is an array of numbers. Save the matrix as a variable of its own.")
-        variable = _present(variable or _only(shapes), list(shapes))
-        limits.require("the array's length", max(shapes[variable]), limits.EDGES)
-        array = matlab.loadmat(io.BytesIO(data), variable_names=[variable], spmatrix=False)[variable]
-    return array, [f"variable: {variable!r}"]
-
-
-def _check_mat(data: bytes) -> None:
-    """Measure the compressed elements of a version 5 file, in constant memory."""
-    order = {b"IM": "<", b"MI": ">"}.get(data[126:128])
-    at, total = 128, 0
-    while order and at + 8 <= len(data):
-        kind, size = struct.unpack_from(order + "II", data, at)
-        at += 8
-        if kind == 15:
-            unpacker = zlib.decompressobj()
-            for start in range(at, min(at + size, len(data)), 2**14):
-                total += len(unpacker.decompress(data[start : min(start + 2**14, at + size)]))
-                limits.require("the unpacked size in bytes", total, limits.FILE_BYTES)
-        at += size
-
-
-def _only(shapes: dict[str, tuple[int, ...]]) -> str:
+def only_matrix(shapes: dict[str, tuple[int, ...]]) -> str:
     square = [name for name, shape in shapes.items() if len(shape) == 2 and shape[0] == shape[1] > 1]
     if len(square or shapes) != 1:
         raise InputError(f"the file holds the arrays {listing(shapes) or '(none)'}. Set variable to one.")
     return next(iter(square or shapes))
 
 
-def _present(variable: str, names: list[str]) -> str:
+def present(variable: str, names: list[str]) -> str:
     if variable not in names:
         raise InputError(f"there is no array of numbers named {variable!r}. {suggest(variable, names)}")
     return variable

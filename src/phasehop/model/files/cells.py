@@ -13,7 +13,7 @@ from phasehop.errors import InputError
 Floats = NDArray[np.float64]
 Place = Callable[[int], str]  # Words where item i is in the file, such as "line 7".
 
-_NUMBER = re.compile(r"[-+−]?(?:\d+(?:[.,]\d+)*[.,]?|[.,]\d+)(?:[eE][-+−]?\d+)?")
+_NUMBER = re.compile(r"[-+−]?(?:\d+(?:[.,]\d+)*\.?|[.,]\d+)(?:[eE][-+−]?\d+)?")
 _MISSING = re.compile(r"(?i)[-+]?(?:nan|inf|infinity)|n/?a|null|none|[-–—?.]|#(?:n/a|[\w/]+[!?].*)")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+") for mark in ".,"}
 _WHOLE = re.compile(r"-?\d+[.,]0+|-?\d[.,]\d+[eE]\+\d\d")
@@ -68,6 +68,12 @@ def check_names(names: Sequence[str], place: Place) -> None:
             raise InputError(f"{place(i)}: the name {name[:40]!r} holds a tab or a line break.")
         if name.startswith("#") and is_missing(name):
             raise InputError(f"{place(i)}: the cell holds {name}, not a node's name.")
+
+
+def refuse_total(names: Sequence[str], place: Place) -> None:
+    """Refuse a spreadsheet's summary row, which would become one more node."""
+    if word(names[-1]) in ("total", "totals", "grandtotal", "sum", "mean", "average"):
+        raise InputError(f"{place(len(names) - 1)}: {names[-1]!r} looks like a summary. Remove or rename it.")
 
 
 def listing(names: Iterable[object], most: int = 6) -> str:
@@ -128,8 +134,7 @@ def _decimal_mark(cells: Sequence[str], place: Place, delimiter: str | None) -> 
     if doubt and not proof:
         i = min(doubt.values())
         raise InputError(
-            f"{place(i)}: the mark in {cells[i]!r} could be decimal or group thousands. "
-            "Set decimal to '.' or ','."
+            f"{place(i)}: the mark in {cells[i]!r} could be decimal or group thousands. Set decimal to '.' or ','."
         )
     return next(iter(proof), ".")
 

@@ -31,9 +31,7 @@ def read_curve(
     """Phases in radians, strictly rising over at most one period; the values there; and notes."""
     with reading(path):
         layout.check_flags(header=header)
-        columns = layout.split(
-            read_table(read_bytes(path), sheet, delimiter, decimal, encoding), header, _is_header
-        )
+        columns = layout.split(read_table(read_bytes(path), sheet, delimiter, decimal, encoding), header, _is_header)
         table = columns.table
         words = [word(name) for name in columns.names or ()]
         phases = [j for j, name in enumerate(words) if _PHASE.fullmatch(name)]

@@ -30,17 +30,17 @@ ALSO_WEIGHTS = {"w", "wt", "value", "strength", "coupling", "count", "synapses"}
 NOT_WEIGHTS = {"", "id", "edgeid", "key", "index", "row", "label", "name", "type", "year", "date", "time"}
 
 
-def is_header(row: Row) -> bool:
+def is_header(row: Row, sure: bool = False) -> bool:
+    """Whether the row heads an edge list. With `sure`, not if it could also head a matrix, as V1, V2 can."""
     words = set(map(word, row[:50]))
-    return bool(words & SOURCES and words & TARGETS) or len(words & _ENDS) >= 2
+    paired = len(words & _ENDS) >= 2 and (not sure or bool(words & (WEIGHTS | ALSO_WEIGHTS)))
+    return paired or bool(words & SOURCES and words & TARGETS)
 
 
 def read_edges(columns: Columns, source: Column | None, target: Column | None, weight: Weight) -> Links:
     table = columns.table
     if columns.width < 2:
-        raise InputError(
-            f"{table.place(0)} has one column, but an edge needs two. Set delimiter if it has more."
-        )
+        raise InputError(f"{table.place(0)} has one column, but an edge needs two. Set delimiter if it has more.")
     w = None if weight is False else columns.find("weight", weight, WEIGHTS, ALSO_WEIGHTS)
     s, t = _ends(columns, source, target, w)
     if w is None and weight is not False:
@@ -67,7 +67,6 @@ def read_edges(columns: Columns, source: Column | None, target: Column | None, w
 
 
 def _ends(columns: Columns, source: Column | None, target: Column | None, w: int | None) -> tuple[int, int]:
-    # Only a pair of names counts: a lone "source" column may cite where an edge was published.
     plain = {"source", "target"}
     s = columns.find("source", source, SOURCES & plain, SOURCES)
     t = columns.find("target", target, TARGETS & plain, TARGETS)
@@ -76,11 +75,6 @@ def _ends(columns: Columns, source: Column | None, target: Column | None, w: int
     names = columns.names or ("?",) * columns.width
     free = [j for j, name in enumerate(names) if j != w and name]
     pair = [j for j in free if word(names[j]) in _ENDS]
-    rest = [j for j in free if j not in (s, t)]
-    if s is not None and len(rest) == 1:
-        return s, rest[0]
-    if t is not None and len(rest) == 1:
-        return rest[0], t
     if s is None and t is None:
         if len(pair) == 2:
             a, b = sorted(pair, key=lambda j: word(names[j]))
@@ -108,9 +102,7 @@ def _hold_nodes(columns: Columns, free: list[int]) -> bool:
 
 def _unnamed_weight(columns: Columns, s: int, t: int) -> int | None:
     names = columns.names
-    rest = [
-        j for j in range(columns.width) if j not in (s, t) and not (names and word(names[j]) in NOT_WEIGHTS)
-    ]
+    rest = [j for j in range(columns.width) if j not in (s, t) and not (names and word(names[j]) in NOT_WEIGHTS)]
     numeric = [j for j in rest if columns.has_numbers(j)]
     if not numeric:
         return None

@@ -98,9 +98,7 @@ def match(frequencies: Frequencies, network_labels: Sequence[str]) -> Floats:
     if extra := [name for name in labels if fold(name) not in wanted]:
         faults.append(f"the network has no nodes named {listing(extra)}")
     if faults:
-        hint = " To take the values in the order of the rows, set label to false." * (
-            len(labels) == len(nodes)
-        )
+        hint = " To take the values in the order of the rows, set label to false." * (len(labels) == len(nodes))
         raise InputError(f"{'; '.join(faults)}.{hint}")
     return values[[index[fold(node)] for node in nodes]]
 
@@ -172,10 +170,14 @@ def _from_columns(
         columns.table.notes.append("values in Hz are used as angular frequencies, without a factor 2π")
     values = columns.numbers(v)
     if k is None:
+        lines = columns.table.lines
+        if (gaps := lines[-1] - lines[0] + 1 - len(lines)) > 0:
+            columns.table.notes.append(f"skipped lines between the values, which are not oscillators: {gaps:,}")
         return values, None
     labels = list(map(node_name, columns.cells(k)))
     place = columns.table.place
     cells.check_names(labels, place)
+    cells.refuse_total(labels, place)
     first: dict[str, int] = {}
     for i, name in enumerate(labels):
         if first.setdefault(name, i) != i:
@@ -193,9 +195,7 @@ def _value_column(columns: Columns, k: int | None) -> int:
         if len(ids) == 1 or (columns.names and not columns.names[0]):
             found.remove(ids[0] if len(ids) == 1 else 0)
     if not found:
-        raise InputError(
-            f"{columns.table.place(0)}: no column holds numbers. Set column, header or delimiter."
-        )
+        raise InputError(f"{columns.table.place(0)}: no column holds numbers. Set column, header or delimiter.")
     if len(found) > 1:
         raise InputError(
             f"columns {columns.titles(found)} could each hold the frequencies. "
@@ -211,12 +211,13 @@ def _value_column(columns: Columns, k: int | None) -> int:
 
 def _label_column(columns: Columns, others: list[int]) -> int | None:
     """Dropping a column of names would pair the values with the wrong nodes, so any candidate counts."""
-    distinct = [j for j in others if len(set(columns.cells(j))) == len(columns.table.rows)]
-    text = [j for j in (distinct or others) if not columns.has_numbers(j)]
-    whole = [j for j in (distinct or others) if are_integers(map(node_name, columns.cells(j)))]
+    n = len(columns.table.rows)
+    variety = {j: len(set(columns.cells(j)) - {""}) for j in others}
+    # A few repeats are a mistake among names; many make it a column of groups or remarks.
+    varied = [j for j in others if variety[j] == n] or [j for j in others if 2 * variety[j] > n]
+    text = [j for j in varied if not columns.has_numbers(j)]
+    whole = [j for j in varied if are_integers(map(node_name, columns.cells(j)))]
     found = text or whole
     if len(found) > 1:
-        raise InputError(
-            f"columns {columns.titles(found)} could each name the nodes. Set label to one, or to false."
-        )
+        raise InputError(f"columns {columns.titles(found)} could each name the nodes. Set label to one, or to false.")
     return found[0] if found else None

@@ -51,9 +51,7 @@ def read_graphml(text: str, weight: Weight, decimal: str | None) -> Links:
             graph.directed = {"directed": True, "undirected": False}.get(given.get("edgedefault", "").lower())
         elif tag in defaults and stack[-1][0] == "graph":
             if tag == "edge":
-                directions.add(
-                    given["directed"] in ("true", "1") if "directed" in given else bool(graph.directed)
-                )
+                directions.add(given["directed"] in ("true", "1") if "directed" in given else bool(graph.directed))
                 if len(directions) > 1:
                     raise InputError(f"line {line}: directed and undirected edges are mixed. Use one kind.")
             given = {**defaults[tag], **{f"<{key}>": value.strip() for key, value in given.items()}}
@@ -81,9 +79,7 @@ def read_graphml(text: str, weight: Weight, decimal: str | None) -> Links:
         # Without its declaration, since the text is decoded already and blank lines may come first.
         parser.Parse(re.sub(r"\A(\s*)<\?xml[^>]*>", r"\1", text).encode(), True)
     except expat.ExpatError as error:
-        raise InputError(
-            f"line {error.lineno}: the XML is broken: {expat.ErrorString(error.code)}."
-        ) from None
+        raise InputError(f"line {error.lineno}: the XML is broken: {expat.ErrorString(error.code)}.") from None
     if directions and (graph.directed is not None or True in directions):
         graph.directed = directions.pop()
     return _links(graph, "GraphML", ("name",), weight, decimal)
@@ -181,7 +177,6 @@ def _weight_key(edges: list[Item], weight: Weight) -> str | None:
         raise InputError(f"weight: there is no edge attribute {weight!r}. {hint}")
     if numeric := [key for key, value in sample.items() if is_number(value) and word(key) not in NOT_WEIGHTS]:
         raise InputError(
-            f"the edge attribute {listing(numeric)} may or may not be a weight. "
-            "Set weight to its name, or to false."
+            f"the edge attribute {listing(numeric)} may or may not be a weight. Set weight to its name, or to false."
         )
     return None

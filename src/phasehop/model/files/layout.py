@@ -258,9 +258,7 @@ def _rectangle(table: Table, names: Row | None) -> Columns:
     # With whitespace there is no telling which cell of a short row is the empty one.
     may_be_short = bool(names) and table.delimiter != " "
     if max(widths) > width or (min(widths) < width and not may_be_short):
-        i = next(
-            i for i, row in enumerate(rows) if len(row) > width or (len(row) < width and not may_be_short)
-        )
+        i = next(i for i, row in enumerate(rows) if len(row) > width or (len(row) < width and not may_be_short))
         raise InputError(
             f"{table.place(i)} has {len(rows[i])} cells, but "
             f"{'the header has' if names else 'other rows have'} {width}: {listing(rows[i])}. "

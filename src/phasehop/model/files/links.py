@@ -43,9 +43,7 @@ def assemble(links: Links, directed: bool | None, transpose: bool) -> tuple[Any,
     check_size((n, n), len(weights))
     if (bad := np.flatnonzero(~np.isfinite(weights) | (weights < 0))).size:
         k = int(bad[0])
-        raise InputError(
-            f"{links.place(k)}: the weight is {weights[k]:g}; it must be finite and not negative."
-        )
+        raise InputError(f"{links.place(k)}: the weight is {weights[k]:g}; it must be finite and not negative.")
     with np.errstate(over="ignore"):
         total = float(weights.sum())
     if not np.isfinite(2 * total):

@@ -8,9 +8,7 @@ from phasehop.errors import InputError
 from phasehop.model.files.cells import numbers
 from phasehop.model.files.links import Links, check_size
 
-_BANNER = (
-    r"%+matrixmarket\s+matrix\s+(coordinate|array)\s+(real|double|integer|pattern)\s+(general|symmetric)"
-)
+_BANNER = r"%+matrixmarket\s+matrix\s+(coordinate|array)\s+(real|double|integer|pattern)\s+(general|symmetric)"
 
 
 def read_market(text: str, decimal: str | None) -> Links:
@@ -26,9 +24,7 @@ def read_market(text: str, decimal: str | None) -> Links:
     top = min(rows, default=2)
     sizes = rows.pop(top, ())
     if len(sizes) != 3 - dense or not all(map(str.isdecimal, sizes)):
-        raise InputError(
-            f"line {top} must give the numbers of rows, columns{'' if dense else ' and entries'}."
-        )
+        raise InputError(f"line {top} must give the numbers of rows, columns{'' if dense else ' and entries'}.")
     n = int(sizes[0])
     check_size((n, int(sizes[1])), 0 if dense else int(sizes[2]))
     expected = (n * (n + 1) // 2 if symmetric else n * n) if dense else int(sizes[2])

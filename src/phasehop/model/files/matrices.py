@@ -1,6 +1,7 @@
 """Tables that are matrices, and how they are told from edge lists."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,16 +10,38 @@ from phasehop.model.files import cells
 from phasehop.model.files.cells import are_integers, check_names, counts_up, is_number, listing, node_name
 from phasehop.model.files.layout import SET_HEADER, TOP, Columns
 from phasehop.model.files.links import Links, check_size
-from phasehop.model.files.table import Table
+from phasehop.model.files.table import Table, trimmed
 
 _SET_FORMAT = "Set format to edges or matrix."
+
+
+def labels_first(table: Table) -> Table:
+    """If one column's cells all name other columns, put it first and drop the columns that it leaves out."""
+    for at, head in enumerate(table.rows[:TOP]):
+        n = len(table.rows) - at - 1
+        if not 3 <= n <= len(head) or any(map(is_number, head)):
+            continue
+        width = max(map(len, table.rows[at:]))
+        head, *below = (row + ("",) * (width - len(row)) for row in table.rows[at:])
+        for k in (k for k, cell in enumerate(below[-1]) if cell and cell in head):
+            names = {row[k] for row in below}
+            kept = [j for j, name in enumerate(head) if name in names and j != k]
+            dropped = [j for j, name in enumerate(head) if name and name not in names and j != k]
+            # A column of numbers may be a node whose row was lost, so only text is dropped.
+            lost = any(is_number(row[j]) for row in below for j in dropped)
+            unnamed = any(row[j] for j, name in enumerate(head) if not name and j != k for row in below)
+            if len(names) == len(kept) == n and head[k] not in names and not (lost or unnamed):
+                rows = [trimmed(tuple(row[j] for j in (k, *kept))) for row in (head, *below)]
+                notes = [f"ignored columns: {listing(head[j] for j in dropped)}"] if dropped else []
+                return replace(table, rows=table.rows[:at] + rows, notes=table.notes + notes)
+    return table
 
 
 def labelled_header(table: Table, header: bool | None) -> int | None:
     """The row that repeats the first cells of the rows below it, as a labelled matrix has."""
     for at, row in enumerate(table.rows[:TOP]):
         n = len(table.rows) - at - 1
-        if header is False or not 2 <= n <= len(row):
+        if not 2 <= n <= len(row):
             continue
         names, corner = row[-n:], [cell for cell in row[:-n] if cell]
         first = [next(filter(None, below)) for below in table.rows[at + 1 :]]
@@ -53,7 +76,8 @@ def is_matrix(columns: Columns) -> bool:
         return True
     if width > 3:
         raise InputError(
-            f"the table ({shape}) is neither a square matrix nor a plain edge list. {_SET_FORMAT}"
+            f"the table ({shape}, up to {columns.table.place(-1)}) is not a square matrix. "
+            "Remove totals and remarks, or set format to edges if it is an edge list."
         )
     first = rows[0]
     if ids and n == width + 1 and counts_up(first) and all(c in "01" for row in rows[1:] for c in row):
@@ -65,12 +89,12 @@ def read_matrix(columns: Columns) -> Links:
     table, names = columns.table, columns.names
     n = len(table.rows)
     first = columns.cells(0)
-    side = not all(map(is_number, first)) and not any(map(is_number, first))
+    side = not any(map(is_number, first))
     if columns.width == n + 1:
         side = side or names is not None or not columns.has_numbers(0)
     if columns.width - side != n:
         raise InputError(
-            f"the matrix has {n:,} rows and {columns.width - side:,} columns of weights, so it is not square. "
+            f"the matrix is not square: it has {n:,} rows and {columns.width - side:,} columns of weights. "
             "Set header to true if its first row names the nodes, or format to edges for an edge list."
         )
     check_size((n, n))
@@ -98,9 +122,7 @@ def read_matrix(columns: Columns) -> Links:
     return Links(n, sources, rows, weights[kept], place, "matrix", labels, True, table.notes + notes)
 
 
-def _labels(
-    down: list[str] | None, across: list[str] | None, table: Table
-) -> tuple[list[str] | None, list[int]]:
+def _labels(down: list[str] | None, across: list[str] | None, table: Table) -> tuple[list[str] | None, list[int]]:
     """The labels, and the node of each column."""
     order = list(range(len(table.rows)))
     for names, place in ((down, table.place), (across, lambda _: "the header")):
@@ -108,6 +130,8 @@ def _labels(
         if names and len(set(names)) < len(names):
             i = next(i for i, name in enumerate(names) if name in names[:i])
             raise InputError(f"{place(i)}: the name {names[i]!r} is given twice.")
+    if down:
+        cells.refuse_total(down, table.place)
     if not (down and across):
         return down or across, order
     fold = str.casefold if len({name.casefold() for name in down}) == len(down) else str

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from phasehop import limits
 from phasehop.errors import InputError, choose
-from phasehop.model.files import arrays, edges, graphs, layout, matrices
+from phasehop.model.files import arrays, edges, graphs, layout, matlab, matrices
 from phasehop.model.files.cells import Stored
 from phasehop.model.files.edges import Weight
 from phasehop.model.files.layout import Column, Columns
@@ -93,7 +93,7 @@ def read_network(
             table = read_table(data, sheet, delimiter, decimal, encoding)
             links = _from_table(table, format, header, source, target, weight)
         elif kind in ("npy", "npz", "mat"):
-            reader = arrays.read_npz if kind == "npz" else arrays.read_mat
+            reader = arrays.read_npz if kind == "npz" else matlab.read_mat
             array, notes = (arrays.read_npy(data), []) if kind == "npy" else reader(data, variable)
             arrays.require_real(array)
             if format == "edges":
@@ -136,9 +136,12 @@ def _from_table(
     def known(row: Row) -> bool:
         return format != "matrix" and (edges.is_header(row) or layout.mentions(row, source, target, weight))
 
-    at = None if format == "edges" else matrices.labelled_header(table, header)
+    at = None
+    if format != "edges" and header is not False:
+        table = matrices.labels_first(table)
+        at = matrices.labelled_header(table, header)
     columns = layout.split(table, header, known, at)
-    if format is None and not (at is None and known(columns.names or ())):
+    if format is None and (at is not None or not edges.is_header(columns.names or (), sure=True)):
         format = "matrix" if at is not None or matrices.is_matrix(columns) else "edges"
     if format == "matrix":
         return matrices.read_matrix(columns)
@@ -147,9 +150,7 @@ def _from_table(
 
 def _as_columns(array: Any, notes: list[str]) -> Columns:
     if sparse.issparse(array) or array.ndim != 2 or not array.size or array.shape[1] > 3:
-        raise InputError(
-            f"an edge list is a plain array with 2 or 3 columns, not one of shape {array.shape}."
-        )
+        raise InputError(f"an edge list is a plain array with 2 or 3 columns, not one of shape {array.shape}.")
     limits.require("the number of edges", len(array), limits.EDGES)
     rows: list[Row] = [tuple(Stored(value) for value in row) for row in array.tolist()]
     return Columns(Table(rows, list(range(1, len(rows) + 1)), notes=notes, unit="row"), None)

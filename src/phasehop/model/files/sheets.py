@@ -12,7 +12,7 @@ import openpyxl
 from phasehop import limits
 from phasehop.errors import InputError, suggest
 from phasehop.model.files.arrays import zip_members
-from phasehop.model.files.cells import Stored, listing
+from phasehop.model.files.cells import Stored, is_number, listing
 from phasehop.model.files.table import MARKERS, Table, trimmed
 
 _LAST_ROW = 2**20
@@ -31,8 +31,7 @@ def read_sheet(data: bytes, sheet: str | int | None) -> Table:
     table = Table(unit="row", notes=[f"sheet: {page.title!r}"])
     for number, values in rows.items():
         row = trimmed(tuple(map(_text, values)))
-        # A row that starts with an error such as #REF! is broken data, not a comment.
-        if row and row[0].startswith(MARKERS) and not row[0].startswith(("#N/A", "#DATE!", "#REF!")):
+        if row and row[0].startswith(MARKERS):
             table.comments[number] = row
         else:
             table.add(number, row)
@@ -42,10 +41,9 @@ def read_sheet(data: bytes, sheet: str | int | None) -> Table:
 def _choose(pages: list[Any], sheet: str | int | None) -> Any:
     if sheet is None:
         filled = [page for page in pages if page.sheet_state == "visible" and next(_rows(page), None)]
+        filled = [page for page in filled if not _is_prose(page)] or filled
         if len(filled) > 1:
-            raise InputError(
-                f"several sheets hold data: {listing(p.title for p in filled)}. Set sheet to one."
-            )
+            raise InputError(f"several sheets hold data: {listing(p.title for p in filled)}. Set sheet to one.")
         return (filled or pages)[0]
     for page in pages:
         if page.title.strip().casefold() == str(sheet).strip().casefold():
@@ -53,6 +51,14 @@ def _choose(pages: list[Any], sheet: str | int | None) -> Any:
     if type(sheet) is int and 1 <= sheet <= len(pages):
         return pages[sheet - 1]
     raise InputError(f"there is no sheet {sheet!r}. {suggest(sheet, [page.title for page in pages])}")
+
+
+def _is_prose(page: Any) -> bool:
+    """Whether the sheet is a read-me: lines of text, with no number and no second cell."""
+    filled = ([value for value in row if value is not None] for _, row in _rows(page))
+    return all(
+        len(row) == 1 and isinstance(row[0], str) and not (is_number(row[0]) or _is_formula(row[0])) for row in filled
+    )
 
 
 def _rows(page: Any) -> Iterator[tuple[int, list[Any]]]:

@@ -82,6 +82,11 @@ def _from_text(text: str, delimiter: str | None, decimal: str | None) -> Table:
     name = next((name for name, mark in _DELIMITERS.items() if mark == delimiter), repr(delimiter))
     table = Table(delimiter=delimiter, notes=[f"delimiter: {name}"] if delimiter else [])
     for number, row in _split(lines, delimiter, '"' in text):
+        # In a lone column "" is how pandas writes NaN, unless it is a blank row above the header.
+        if delimiter is None and row == ("",):
+            beside = lines[max(number - 2, 0) : number + 1]
+            if any(is_number(line.strip()) for line in beside):
+                raise InputError(f"line {number}: a number is missing.")
         table.add(number, row)
     table.comments = {number: trimmed(_cells(line, delimiter)) for number, line in comments.items()}
     return table
@@ -126,9 +131,13 @@ def _cells(line: str, delimiter: str | None) -> Row:
 def _sniff(lines: Sequence[str], decimal: str | None) -> str | None:
     """The delimiter that splits the rows most evenly; None for a single column."""
     sample = [line for line in lines[:400] if line.strip(" \t,;")][:60]
-    half = len(sample) // 2  # Titles are in the first half.
+    half = max(min(len(sample) // 2, len(sample) - 2), 0)  # Titles are in the first half.
     rows = {mark: [_cells(line, mark) for line in sample] for mark in _DELIMITERS.values()}
-    fits = [m for m in rows if 2 * sum(len(row) > 1 for row in rows[m][half:]) > len(sample) - half]
+
+    def splits_most(part: list[Row]) -> bool:
+        return 2 * sum(len(row) > 1 for row in part) > len(part)
+
+    fits = [m for m, r in rows.items() if splits_most(r[half:]) or (splits_most(r) and len(r[-1]) > 1)]
 
     def evenness(mark: str) -> int:
         return max(Counter(len(row) for row in rows[mark] if len(row) > 1).values())
@@ -137,18 +146,18 @@ def _sniff(lines: Sequence[str], decimal: str | None) -> str | None:
         return all(is_number(cell) for row in rows[mark][half:] for cell in row if "," in cell)
 
     if "," in fits:
+        headed = any(re.search(r"[^\d\s],\S|^,", line) for line in sample)  # In a title, a space follows.
         quoted = any('"' in line for line in sample)
         if (decimal == "," and not quoted) or any(decimal_commas(m) for m in fits if m not in ", "):
             fits.remove(",")
-        elif " " in fits and decimal != "." and decimal_commas(" "):
+        elif " " in fits and decimal != "." and decimal_commas(" ") and not headed:
             last = rows[" "][-1]
-            if len(last) == 2 and not is_number(last[0]) and evenness(",") >= evenness(" "):
+            if len(last) == 2 and not is_number(last[0]) and all("," in line for line in sample):
                 raise InputError(
                     f"the comma in {sample[-1][:60]!r} could be decimal or part the columns. "
                     "Set delimiter to ',' or whitespace."
                 )
-            if evenness(" ") >= evenness(","):
-                fits.remove(",")
+            fits.remove(",")
     marks = sorted((mark for mark in fits if mark != " "), key=evenness, reverse=True)
     if len(marks) > 1 and evenness(marks[0]) == evenness(marks[1]):
         # Tabs beside another delimiter are padding.

@@ -77,7 +77,7 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, list[str]]:
     text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     if found := _CONTROL.search(text):
         line = text.count("\n", 0, found.start()) + 1
-        raise InputError(f"this is a binary file, not text: line {line} holds the byte {found[0]!r}.")
+        raise InputError(f"line {line} holds the control character {found[0]!r}. Is this a binary file?")
     return text, notes
 
 
@@ -88,7 +88,7 @@ def _guess(data: bytes) -> str:
             head = data[:4096].decode(name, "replace")
             if not _CONTROL.search(head) and 4 * sum(map(str.isascii, head)) > len(head):
                 return name
-        raise InputError("this is a binary file, not text.")
+        raise InputError("this is a binary file, not text: it holds NUL bytes.")
     try:
         data.decode()
     except UnicodeDecodeError as error:
