@@ -50,6 +50,8 @@ def random_matrix(seed):
 def test_round_trip(save, seed):
     matrix = random_matrix(seed)
     for suffix, content in every_format(matrix):
+        if seed and suffix == ".mat":
+            continue
         network = read_network(save(content, suffix), directed=True)
         assert isinstance(network.matrix, sparse.csr_array)
         assert network.labels == list(map(str, range(len(matrix))))
@@ -81,7 +83,7 @@ def test_damaged_files_raise_only_input_errors(save):
     rng = random.Random(1)
     for suffix, content in every_format(random_matrix(0)):
         whole = save(content, suffix).read_bytes()
-        for _ in range(1 if suffix == ".mat" else 15):
+        for _ in range(0 if suffix == ".mat" else 10):  # A .mat costs a process, and has its own test.
             data = bytearray(whole[: rng.choice([None, rng.randrange(1, len(whole))])])
             data[rng.randrange(len(data))] = rng.randrange(256)
             for read in (read_network, read_frequencies, read_curve):

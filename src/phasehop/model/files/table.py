@@ -83,7 +83,7 @@ def _from_text(text: str, delimiter: str | None, decimal: str | None) -> Table:
     table = Table(delimiter=delimiter, notes=[f"delimiter: {name}"] if delimiter else [])
     for number, row in _split(lines, delimiter, '"' in text):
         # In a lone column "" is how pandas writes NaN, unless it is a blank row above the header.
-        if delimiter is None and row == ("",):
+        if delimiter is None and lines[number - 1] == '""':
             beside = lines[max(number - 2, 0) : number + 1]
             if any(is_number(line.strip()) for line in beside):
                 raise InputError(f"line {number}: a number is missing.")
