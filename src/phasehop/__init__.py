@@ -1,0 +1,57 @@
+"""Kuramoto oscillators whose phases hop between m discrete states.
+
+The names in `__all__` are the whole public interface. Submodules are private, and may change in any release.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from phasehop.api import Run, measure, simulate
+    from phasehop.engines.meanfield.onset import critical_kappa, critical_m
+    from phasehop.errors import InputError
+    from phasehop.model.files.network import read_network
+    from phasehop.model.model import Model
+    from phasehop.model.sbml import export_sbml
+    from phasehop.sweep.locations import snakefile
+    from phasehop.sweep.tables import load
+
+__version__ = "0.1.0"
+__all__ = [
+    "InputError",
+    "Model",
+    "Run",
+    "critical_kappa",
+    "critical_m",
+    "export_sbml",
+    "load",
+    "measure",
+    "read_network",
+    "simulate",
+    "snakefile",
+]
+
+# Names load on first use, because every Snakemake job imports this package.
+_HOMES = {
+    "InputError": "errors",
+    "Model": "model.model",
+    "Run": "api",
+    "critical_kappa": "engines.meanfield.onset",
+    "critical_m": "engines.meanfield.onset",
+    "export_sbml": "model.sbml",
+    "load": "sweep.tables",
+    "measure": "api",
+    "read_network": "model.files.network",
+    "simulate": "api",
+    "snakefile": "sweep.locations",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'phasehop' has no attribute '{name}'")
+    return getattr(import_module(f"phasehop.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

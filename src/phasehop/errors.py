@@ -1,6 +1,7 @@
 """The one exception for bad input, and helpers that word it."""
 
 import difflib
+import errno
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -32,3 +33,13 @@ def located(place: object) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+
+
+def explain(error: InputError | OSError) -> str:
+    """The one line that a user sees."""
+    if isinstance(error, InputError):
+        return str(error)
+    cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return f"{cause}. Free some disk space, then run the same command: finished work is kept."
+    return f"{cause}."

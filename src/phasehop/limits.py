@@ -17,6 +17,7 @@ YAML_NODES = 10**6
 EXACT_STATES = 300_000
 EXACT_QUALITY_STATES = 10_000
 CORE_HOURS = 1000.0
+WAITING_SHAPE = 0.01  # a lower limit: below it, gamma waiting times underflow
 
 
 def require(what: str, amount: float, limit: float, remedy: str = "") -> None:

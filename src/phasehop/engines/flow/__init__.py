@@ -1,0 +1,81 @@
+"""Continuous phases: the Kuramoto equations (m → ∞), and the linear noise approximation around them."""
+
+from phasehop.engines.base import Engine, Problem, Solved, Starter
+from phasehop.errors import InputError
+from phasehop.model.initial import Initial
+from phasehop.model.system import System
+
+TURN = 1.5  # the largest phase, in radians, by which a resolved oscillator gains on the rest in one step
+
+
+def _stiffness(system: System) -> float:
+    """A bound on the rates at which coupling relaxes phases."""
+    wiring = system.wiring
+    gain = system.N / max(system.N - 1, 1) if wiring.complete else 2
+    return gain * system.kappa * wiring.max_strength * system.coupling.steepness
+
+
+def resolution(system: System, bulk: float, largest: float, dt: float | None = None) -> tuple[float, float]:
+    """The step, and the detuning beyond which an oscillator is taken to rotate freely.
+
+    `bulk` is the detuning that 98% of the oscillators stay within, and `largest` that of the fastest below the cut.
+    """
+    stiffness, small = _stiffness(system), system.N < 50
+    cut = max((200 if small else 8) * stiffness, 0 if small and system.N > 1 else bulk)
+    rate = max(stiffness / (0.05 if small else 0.2), min(largest, cut) / (0.1 if small else TURN))
+    step = 1 / rate if stiffness else float("inf")
+    if dt is None:
+        return step, cut
+    if dt > 10 * step:
+        raise InputError(f"dt = {dt:g} is too coarse for this system. Use at most {10 * step:.3g}, or leave it unset.")
+    return dt, max(cut, TURN / dt)
+
+
+class _Flow(Engine):
+    discrete = False
+    stepped = True
+    noisy: bool
+
+    def prepare(self, problem: Problem) -> Starter:
+        from phasehop.engines.flow.paths import prepare
+
+        return prepare(problem, self.noisy, self.seconds(problem, 1.0))
+
+    def solve(self, problem: Problem) -> Solved | None:
+        from phasehop.engines.flow.locked import solve
+
+        return solve(problem, self.noisy, self.seconds(problem, 1.0))
+
+    def seconds(self, problem: Problem, duration: float) -> float:
+        system, frequencies = problem.system, problem.system.frequencies
+        step, _ = resolution(system, frequencies.bulk_detuning, frequencies.max_detuning, problem.dt)
+        harmonics = system.coupling.harmonics
+        by_links = harmonics is None or not system.wiring.complete or (self.noisy and system.scheme == "rectified")
+        work = 6e-9 * system.wiring.edges if by_links or harmonics is None else 3e-9 * system.N * (len(harmonics) - 1)
+        return duration / step * (6 if self.noisy else 4) * (1e-7 + 1e-9 * system.N + work)
+
+    def memory(self, problem: Problem) -> tuple[float, float]:
+        system, frequencies = problem.system, problem.system.frequencies
+        step, _ = resolution(system, frequencies.bulk_detuning, frequencies.max_detuning, problem.dt)
+        shared = 300 * system.N + 60 * (0 if system.wiring.complete else system.wiring.edges)
+        return shared, 16 * system.N * (4 + system.delay / step)
+
+
+class Kuramoto(_Flow):
+    name = "kuramoto"
+    measures = ("steady", "transient", "sync_time", "frequency", "trajectory")
+    features = ("network", "waiting_shape", "delay")
+    noisy = False
+
+    def is_random(self, initial: Initial) -> bool:
+        return initial == "random"
+
+
+class LinearNoise(_Flow):
+    name = "lna"
+    measures = ("steady", "transient", "sync_time", "quality", "frequency", "trajectory")
+    features = ("network", "waiting_shape")
+    noisy = True
+
+    def is_random(self, initial: Initial) -> bool:
+        return True

@@ -1,0 +1,40 @@
+"""Sines, cosines and normal variates in loops that vectorise, which calls to the C library don't."""
+
+import math
+
+import numpy as np
+
+from phasehop.arrays import Floats, Words
+from phasehop.engines.jit import helper, inlined
+from phasehop.engines.streams import LANES, fill, fraction
+
+_SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(7, -1, -1))
+_COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(8, -1, -1))
+
+
+@inlined
+def cos_sin(angle: float) -> tuple[float, float]:
+    """Taylor series for a quarter of the reduced angle, doubled twice. The error is about 10⁻¹⁵ (1 + |angle|)."""
+    turns = angle * (0.5 / math.pi)
+    x = (turns - np.rint(turns)) * (math.pi / 2)
+    square, sine, cosine = x * x, 0.0, _COSINE[0]
+    for k in range(8):
+        sine = sine * square + _SINE[k]
+        cosine = cosine * square + _COSINE[k + 1]
+    sine *= x
+    cosine, sine = 1 - 2 * sine * sine, 2 * sine * cosine
+    return 1 - 2 * sine * sine, 2 * sine * cosine
+
+
+@helper
+def normals(stream: Words, words: Words, out: Floats) -> None:
+    """Box–Muller. `words` is scratch space as long as `out`, a multiple of LANES."""
+    half = len(out) // 2
+    fill(stream, words, len(out) // LANES)
+    radius, other, angles = out[:half], out[half:], words[half:]
+    for k in range(half):
+        radius[k] = math.log(fraction(words[k]))
+    for k in range(half):
+        length = math.sqrt(-2 * radius[k])
+        cosine, sine = cos_sin(2 * math.pi * fraction(angles[k]))
+        radius[k], other[k] = length * cosine, length * sine

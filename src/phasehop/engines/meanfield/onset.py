@@ -1,0 +1,60 @@
+"""Where the incoherent state of infinitely many sine-coupled oscillators loses its stability."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from phasehop import limits
+from phasehop.arrays import Floats
+from phasehop.errors import InputError, located
+from phasehop.model.numbers import real, whole
+
+
+def critical_m(omega: float, kappa: float, phi0: float = 0.0) -> float:
+    """The m above which identical oscillators synchronise as N → ∞, in the scheme `independent`.
+
+    It solves tan(π/m) = κ cos φ0 / (2(|ω| + κ)), so it is not a whole number. It is inf if no m is enough.
+    """
+    omega, kappa = real("omega", omega), real("kappa", kappa, 0)
+    pull = kappa * math.cos(real("phi0", phi0))
+    return math.pi / math.atan(pull / (2 * (abs(omega) + kappa))) if pull > 1e-15 * kappa else math.inf
+
+
+def critical_kappa(m: int, omega: float | Mapping[str, Any], phi0: float = 0.0) -> float:
+    """The κ above which the incoherent state is unstable as N → ∞, in the scheme `independent`; inf if none is.
+
+    `omega` is one frequency for all, or a Cauchy, normal or uniform distribution centred on 0, such as
+    `{"distribution": "cauchy", "scale": 1}`. A distribution needs phi0 = 0.
+    """
+    m, phi0 = whole("m", m, 2, limits.M), real("phi0", phi0)
+    slope = math.tan(math.pi / m)
+    if math.cos(phi0) <= 2 * slope:
+        return math.inf
+    if not isinstance(omega, Mapping):
+        return 2 * abs(real("omega", omega)) * slope / (math.cos(phi0) - 2 * slope)
+    from scipy import integrate, optimize
+
+    from phasehop.model import distributions, specs
+
+    with located("omega"):
+        spec = specs.parse_setting("omega", omega)
+        if not isinstance(spec, specs.Peak | specs.Uniform):
+            raise InputError("the onset is known for cauchy, normal and uniform. Scan kappa with engine 'meanfield'.")
+        centre, width = distributions.quantile(spec, np.array([0.5, 0.75]))
+    if phi0 or abs(centre) > 1e-12 * abs(width):
+        raise InputError("a distribution must be centred on 0, with phi0 = 0. Scan kappa with engine 'meanfield'.")
+
+    def excess(kappa: float) -> float:
+        """(κ/2) ∫ f dω / [(|ω| + κ) tan(ε/2) − iω] − 1, over ω > 0 in log-quantiles: the peak at 0 is narrow."""
+
+        def integrand(u: Floats) -> Floats:
+            w = distributions.quantile(spec, 0.5 + np.minimum(np.exp(u), 0.5 - 1e-16))
+            damping = (w + kappa) * slope
+            return np.asarray(np.exp(u) * kappa * damping / (damping**2 + w**2))
+
+        pieces = np.linspace(-60, math.log(0.5), 31)
+        return float(integrate.tanhsinh(integrand, pieces[:-1], pieces[1:], atol=1e-13).integral.sum()) - 1
+
+    return float(optimize.brentq(excess, 1e-3 * width, 1e4 * width, xtol=1e-12 * width))

@@ -1,0 +1,64 @@
+"""What the samplers share: a start, and observables of integer states."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from phasehop.arrays import Array, Complexes, Floats, Ints
+from phasehop.engines.base import Problem
+from phasehop.engines.jit import kernel
+from phasehop.engines.paths import Paths, group_size, order_channels
+from phasehop.engines.streams import initial_fractions
+from phasehop.model.initial import initial_states
+
+
+def start_states(problem: Problem, replicas: range) -> Ints:
+    """n_i at t = 0, [replica, N]."""
+    system = problem.system
+    if problem.initial == "random":
+        return np.asarray(initial_fractions(problem.seed, replicas, system.N) * system.m, np.int64)
+    return np.tile(initial_states(system, problem.initial), (len(replicas), 1))
+
+
+@lru_cache(maxsize=2)
+def roots_of_unity(m: int) -> Complexes:
+    return np.exp(2j * np.pi * np.arange(m) / m)
+
+
+@kernel
+def _coherence(states: Array, roots: Complexes) -> Floats:
+    """|Ψ|² for each row of wrapped states."""
+    rho = np.empty(len(states))
+    N = states.shape[1]
+    for row in range(len(states)):
+        even, odd = 0j, 0j  # two sums hide the latency of an addition
+        for i in range(N // 2):
+            even += roots[states[row, 2 * i]]
+            odd += roots[states[row, 2 * i + 1]]
+        total = even + odd + (roots[states[row, N - 1]] if N % 2 else 0j)
+        rho[row] = min(1.0, (total.real**2 + total.imag**2) / N**2)
+    return rho
+
+
+class StatePaths(Paths):
+    """Paths that record states: unwrapped as int64, or modulo m as uint32 when no phase is asked for."""
+
+    def __init__(self, problem: Problem, replicas: range, seconds: float) -> None:
+        super().__init__(problem.system, len(replicas), seconds * group_size(problem.system))
+
+    def _wrapped(self, record: Array) -> Array:
+        return record if record.dtype == np.uint32 else (record % self.system.m).astype(np.uint32)
+
+    def _phases(self, record: Array) -> Floats:
+        return self.system.epsilon * record
+
+    def _signals(self, record: Array) -> Complexes:
+        return roots_of_unity(self.system.m)[self._wrapped(record)]
+
+    def _order(self, record: Array) -> Floats:
+        states, roots = self._wrapped(record), roots_of_unity(self.system.m)
+        if self.system.N == 2:
+            chi = roots[states[..., 0].astype(np.int64) - states[..., 1]]
+            return order_channels((1 + chi.real) / 2, chi)
+        rho = _coherence(states.reshape(-1, self.system.N), roots)
+        return order_channels(rho.reshape(states.shape[:2]), None)

@@ -1,0 +1,65 @@
+"""Poisson and gamma variates on a scalar stream. NumPy's own need a Python object for each replica."""
+
+import math
+
+from phasehop.arrays import Words
+from phasehop.engines.jit import helper, inlined
+from phasehop.engines.streams import fraction, word
+
+
+@inlined
+def uniform(stream: Words) -> float:
+    return fraction(word(stream))
+
+
+@helper
+def gamma(stream: Words, shape: float) -> float:
+    """Marsaglia and Tsang's (2000) rejection method, with unit scale."""
+    if shape == 1:
+        return -math.log(uniform(stream))
+    d = (shape if shape > 1 else shape + 1) - 1 / 3
+    while True:
+        x, y = 2 * uniform(stream) - 1, 2 * uniform(stream) - 1
+        radius = x * x + y * y
+        if radius >= 1:
+            continue
+        normal = x * math.sqrt(-2 * math.log(radius) / radius)
+        w = normal / math.sqrt(9 * d)
+        if w <= -1:
+            continue
+        u, cube = uniform(stream), (1 + w) ** 3
+        if u < 1 - 0.0331 * normal**4 or math.log(u) < normal**2 / 2 + d * (1 - cube + 3 * math.log1p(w)):
+            return d * cube if shape > 1 else d * cube * math.exp(math.log(uniform(stream)) / shape)
+
+
+@helper
+def _log_poisson(k: float, mean: float) -> float:
+    if k < 100:
+        return k * math.log(mean) - mean - math.lgamma(k + 1)
+    # Stirling's series about the mean: the plain form cancels badly when the mean is 10⁹.
+    deviance = k * math.log1p((k - mean) / mean) - (k - mean)
+    return -deviance - 0.5 * math.log(2 * math.pi * k) - 1 / (12 * k) + 1 / (360 * k**3)
+
+
+@helper
+def poisson(stream: Words, mean: float) -> int:
+    """Products of uniforms for a small mean, else Hörmann's (1993) transformed rejection."""
+    if mean < 10:
+        count, product, floor = 0, uniform(stream), math.exp(-mean)
+        while product > floor:
+            count += 1
+            product *= uniform(stream)
+        return count
+    b = 0.931 + 2.53 * math.sqrt(mean)
+    a = -0.059 + 0.02483 * b
+    while True:
+        u, v = uniform(stream) - 0.5, uniform(stream)
+        margin = 0.5 - abs(u)
+        x = (2 * a / margin + b) * u + mean + 0.43
+        if margin >= 0.07 and v <= 0.9277 - 3.6224 / (b - 2):
+            return int(x)
+        if x < 0 or (margin < 0.013 and v > margin):
+            continue
+        hat = (1.1239 + 1.1328 / (b - 3.4)) / (a / margin**2 + b)
+        if math.log(v * hat) <= _log_poisson(x // 1, mean):
+            return int(x)

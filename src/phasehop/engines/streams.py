@@ -1,0 +1,106 @@
+"""Random words from SFC64, Chris Doty-Humphrey's generator, which NumPy also ships.
+
+A scalar stream is four words (a, b, c, counter). A wide stream is LANES of them side by side, shape (4, LANES),
+stepped together in SIMD registers. Every replica has streams of its own, keyed by the seed and its number.
+"""
+
+import hashlib
+from typing import Any
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from phasehop.arrays import Words
+from phasehop.engines.jit import inlined
+
+LANES = 8
+U = np.uint64
+
+
+def _mix(z: Words) -> Words:
+    """SplitMix64's output function, a bijection on words."""
+    z = (z ^ (z >> U(30))) * U(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> U(27))) * U(0x94D049BB133111EB)
+    return z ^ (z >> U(31))
+
+
+def scalar_streams(seed: int, purpose: str, replicas: range, count: int) -> Words:
+    """States [replica, count, 4]. All three words are hashed, so no warm-up is needed."""
+    key = np.frombuffer(hashlib.sha256(f"{seed} {purpose}".encode()).digest()[:24], "<u8")
+    number = (np.array(replicas, U)[:, None, None] << U(32)) + np.arange(count, dtype=U)[:, None]
+    states = np.ones((len(replicas), count, 4), U)
+    states[..., :3] = _mix(_mix(number * U(0x9E3779B97F4A7C15) + key) ^ np.roll(key, 1))
+    return states
+
+
+def wide_streams(seed: int, purpose: str, replicas: range) -> Words:
+    """States [replica, 4, LANES]."""
+    return scalar_streams(seed, purpose, replicas, LANES).transpose(0, 2, 1).copy()
+
+
+def initial_fractions(seed: int, replicas: range, N: int) -> Any:
+    """Uniform numbers in [0, 1) for a random start, [replica, N]."""
+    return (scalar_streams(seed, "initial", replicas, N)[..., 0] >> U(11)) * 2.0**-53
+
+
+@inlined
+def word(stream: Words) -> Any:
+    a, b, c, counter = stream[0], stream[1], stream[2], stream[3]
+    out = a + b + counter
+    stream[0] = b ^ (b >> U(11))
+    stream[1] = c + (c << U(3))
+    stream[2] = ((c << U(24)) | (c >> U(40))) + out
+    stream[3] = counter + U(1)
+    return out
+
+
+def _fill(_: Any, stream_type: Any, out_type: Any, __: Any) -> Any:
+    """fill(stream, out, rounds): `word` on a wide stream, for the first rounds × LANES entries of `out`.
+
+    It is spelt in vector instructions because LLVM won't keep the lanes in registers by itself (3× slower).
+    """
+
+    def build(context: Any, code: Any, signature: Any, args: Any) -> None:
+        vector = ir.VectorType(ir.IntType(64), LANES)
+        stream, out = (
+            code.bitcast(context.make_array(kind)(context, code, value).data, vector.as_pointer())
+            for kind, value in zip(signature.args[:2], args[:2], strict=True)
+        )
+        n = {value: ir.Constant(vector, [value] * LANES) for value in (1, 3, 11, 24, 40)}
+        homes = [code.gep(stream, [ir.IntType(64)(row)]) for row in range(4)]
+        registers = [cgutils.alloca_once_value(code, code.load(home, align=8)) for home in homes]
+        with cgutils.for_range(code, args[2]) as loop:
+            a, b, c, counter = (code.load(register) for register in registers)
+            result = code.add(code.add(a, b), counter)
+            code.store(code.xor(b, code.lshr(b, n[11])), registers[0])
+            code.store(code.add(c, code.shl(c, n[3])), registers[1])
+            code.store(code.add(code.or_(code.shl(c, n[24]), code.lshr(c, n[40])), result), registers[2])
+            code.store(code.add(counter, n[1]), registers[3])
+            code.store(result, code.gep(out, [loop.index]), align=8)
+        for register, home in zip(registers, homes, strict=True):
+            code.store(code.load(register), home, align=8)
+
+    if stream_type.layout == out_type.layout == "C":
+        return numba.void(stream_type, out_type, numba.int64), build
+    return None
+
+
+fill = intrinsic(_fill)
+
+
+@inlined
+def split(x: Any, n: Any) -> tuple[Any, Any]:
+    """The high and low words of x·n, for n < 2³²: a uniform index below n, and what is left of the word."""
+    n = U(np.uint32(n))
+    low = (x & U(0xFFFFFFFF)) * n
+    high = (x >> U(32)) * n + (low >> U(32))
+    return high >> U(32), (high << U(32)) | (low & U(0xFFFFFFFF))
+
+
+@inlined
+def fraction(x: Any) -> float:
+    """A word as a number strictly between 0 and 1."""
+    return (float(np.int64(x >> U(12))) + 0.5) * 2.0**-52

@@ -1,0 +1,13 @@
+"""What is asked of a system, with error bars. Importing this package loads neither numba nor pandas."""
+
+from phasehop.measures.base import Measure
+from phasehop.measures.frequency import Frequency
+from phasehop.measures.quality import Quality
+from phasehop.measures.steady import Steady
+from phasehop.measures.sync_time import SyncTime
+from phasehop.measures.trajectory import Trajectory
+from phasehop.measures.transient import Transient
+
+MEASURES: dict[str, Measure] = {
+    measure.name: measure for measure in (Steady(), Transient(), SyncTime(), Quality(), Frequency(), Trajectory())
+}

@@ -1,0 +1,1 @@
+"""What a system is: oscillators, their network, coupling function and initial state."""

@@ -1,0 +1,130 @@
+"""From what a user gives for omega, network and coupling to the parts of a System."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from phasehop import limits
+from phasehop.arrays import Floats
+from phasehop.errors import InputError, located
+from phasehop.model import coupling as couplings
+from phasehop.model.disorder import Disorder
+from phasehop.model.frequencies import Frequencies
+from phasehop.model.numbers import real, reals
+from phasehop.model.wiring import Wiring, as_matrix, normalized
+
+# Specs and readers are imported where they are needed: a plain model starts without pydantic.
+
+
+def build_parts(omega: Any, network: Any, N: int | None, disorder: Disorder) -> tuple[Frequencies, Wiring]:
+    """Frequencies and network, of the one size that N, omega and the network agree on."""
+    with located("network"):
+        network = _given_network(network)
+    with located("omega"):
+        omega = _given_frequencies(omega, network if isinstance(network, Wiring) else None)
+    sizes = {
+        "N": N,
+        "omega": len(omega) if isinstance(omega, np.ndarray) else None,
+        "the network": network.N if isinstance(network, Wiring) else None,
+    }
+    known = {source: size for source, size in sizes.items() if size is not None}
+    if len(set(known.values())) > 1:
+        counts = ", ".join(f"{source} gives {size}" for source, size in known.items())
+        raise InputError(f"the number of oscillators is unclear: {counts}.")
+    if not known and (network is not None or not isinstance(omega, float)):
+        raise InputError("set N: neither omega nor the network gives the number of oscillators.")
+    N = next(iter(known.values()), 1)
+    limits.require("N", N, limits.N)
+    if network is None:
+        network = Wiring.all_to_all(N)
+    elif not isinstance(network, Wiring):
+        from phasehop.model.graphs import generate
+
+        with located("network"):
+            network = generate(network, N, disorder)
+    with located("omega"):
+        return _frequencies(omega, N, disorder), network
+
+
+def _given_network(network: Any) -> Any:
+    """A Wiring if the network has a size of its own, else its spec, or None for all-to-all."""
+    if network is None:
+        return None
+    if hasattr(network, "labelled"):
+        return Wiring.of(as_matrix(network.matrix), network.labels if network.labelled else None)
+    if not isinstance(network, Mapping | str):
+        labels = [str(node) for node in network] if hasattr(network, "nodes") else None
+        return Wiring.of(as_matrix(network), labels)
+    from phasehop.model import specs
+
+    spec = specs.parse_setting("network", network)
+    if not isinstance(spec, specs.NetworkFile):
+        return spec
+    from phasehop.model.files.network import read_network
+
+    read = read_network(spec.file, **spec.reader_options())
+    return Wiring.of(normalized(as_matrix(read.matrix), spec.normalize), read.labels if read.labelled else None)
+
+
+def _given_frequencies(omega: Any, wiring: Wiring | None) -> Any:
+    """A number, an array in the network's order, or a distribution."""
+    if not isinstance(omega, Mapping):
+        one = np.isscalar(omega) or omega is None or getattr(omega, "ndim", 1) == 0
+        return real("the frequency", omega) if one else reals("values", omega)
+    from phasehop.model import specs
+
+    spec = specs.parse_setting("omega", omega)
+    if isinstance(spec, specs.Values):
+        return np.array(spec.values)
+    if not isinstance(spec, specs.FrequencyFile):
+        return spec
+    from phasehop.model.files.frequencies import match, read_frequencies
+
+    read = read_frequencies(spec.file, **spec.reader_options())
+    if read.labels is not None and wiring is not None:
+        with located(spec.file):
+            return match(read, wiring.labels or [str(i) for i in range(wiring.N)])
+    return read.values
+
+
+def _frequencies(omega: Any, N: int, disorder: Disorder) -> Frequencies:
+    if isinstance(omega, float):
+        return Frequencies.constant(omega, N)
+    if isinstance(omega, np.ndarray):
+        return Frequencies.of(omega)
+    from phasehop.model import distributions
+
+    typical: Floats = distributions.evenly(omega, min(max(N, 2), 1024))
+    return Frequencies(N, typical, lambda: distributions.draw(omega, N, disorder), omega)
+
+
+def build_coupling(coupling: Any, phi0: float) -> couplings.Coupling:
+    if coupling is None:
+        return couplings.sakaguchi(phi0)
+    if callable(coupling):
+        built = couplings.Coupling(coupling)
+    elif isinstance(coupling, Mapping | str):
+        with located("coupling"):
+            built = _specified_coupling(coupling, phi0)
+    else:
+        raise InputError(f"coupling must be a function or a mapping, not {type(coupling).__name__}.")
+    if phi0 and built.phi0 is None:
+        raise InputError("phi0 shifts only the sine coupling. Put the shift into your coupling function.")
+    return built
+
+
+def _specified_coupling(given: Mapping[str, object] | str, phi0: float) -> couplings.Coupling:
+    from phasehop.model import specs
+
+    spec = specs.parse_setting("coupling", given)
+    if isinstance(spec, specs.Fourier):
+        return couplings.fourier(spec.constant, spec.sin or [], spec.cos or [])
+    if isinstance(spec, specs.Table):
+        return couplings.interpolated(None if spec.theta is None else np.array(spec.theta), np.array(spec.values))
+    if isinstance(spec, specs.CouplingFile):
+        from phasehop.model.files.curves import read_curve
+
+        theta, values, _ = read_curve(spec.file, **spec.reader_options())
+        return couplings.interpolated(theta, values)
+    return couplings.sakaguchi(phi0)

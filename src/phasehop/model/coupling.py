@@ -1,0 +1,107 @@
+"""The coupling function Γ."""
+
+from collections.abc import Callable
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from phasehop.arrays import Complexes, Floats
+from phasehop.errors import InputError
+
+GRID = 2**14
+_MOST_HARMONICS = 64
+_ROUNDING = 1e-13
+
+
+class Coupling:
+    """A 2π-periodic function with values in [−1, 1]. It is only ever called on phases in [−π, π]."""
+
+    def __init__(self, function: Callable[[Floats], object], phi0: float | None = None) -> None:
+        self._function = function
+        self.phi0 = phi0  # set only for sin(θ − φ0)
+        if phi0 is None:
+            self.fine  # noqa: B018  (refuses a bad function at once)
+
+    def __call__(self, theta: Floats) -> Floats:
+        try:
+            values = np.broadcast_to(np.asarray(self._function(theta.copy())), theta.shape)
+        except (TypeError, ValueError) as error:
+            raise InputError(
+                f"coupling must map an array of phase differences to an array of that shape: {error}"
+            ) from error
+        if values.dtype.kind not in "biuf" or not np.isfinite(values).all():
+            raise InputError("coupling must return finite real numbers.")
+        values = values.astype(np.float64)
+        peak = float(np.abs(values).max())
+        if peak > 1 + 1e-9:
+            raise InputError(
+                f"the coupling function reaches |Γ| = {peak:.6g}, and rates need |Γ| ≤ 1. "
+                f"Divide Γ by {np.ceil(peak * 1e4) / 1e4:g} and multiply kappa by the same factor."
+            )
+        # sin π must be exactly 0 and sin π/2 exactly 1, or forbidden jumps get a tiny rate.
+        nearest = np.rint(values)
+        return np.where(np.abs(values - nearest) < _ROUNDING, nearest, np.clip(values, -1, 1))
+
+    def table(self, m: int) -> Floats:
+        """Γ(2πd/m) for d = 0 … m − 1."""
+        d = np.arange(m)
+        return self(2 * np.pi * np.where(2 * d > m, d - m, d) / m)
+
+    @cached_property
+    def fine(self) -> Floats:
+        return self.table(GRID)
+
+    @cached_property
+    def harmonics(self) -> Complexes | None:
+        """γ with Γ(θ) = Re Σ_k γ_k e^{ikθ}, or None if a short series can't give Γ to rounding."""
+        if self.phi0 is not None:
+            return np.array([0, -1j * np.exp(-1j * self.phi0)])
+        gamma = np.fft.rfft(self.fine) / GRID
+        gamma[1:] *= 2
+        last = int(np.flatnonzero(np.abs(gamma) > _ROUNDING).max(initial=0))
+        return gamma[: last + 1] if last <= _MOST_HARMONICS else None
+
+    @cached_property
+    def steepness(self) -> float:
+        """max |Γ'|, and at least 1."""
+        if self.phi0 is not None:
+            return 1.0
+        return max(1.0, float(np.abs(self.fine - np.roll(self.fine, 1)).max()) * GRID / (2 * np.pi))
+
+    def is_odd(self, m: int) -> bool:
+        if self.phi0 is not None:
+            return bool(abs(np.sin(self.phi0)) < 1e-12)
+        table = self.table(m)
+        return bool(np.abs(table + np.roll(table[::-1], 1)).max() < 1e-9)
+
+
+@lru_cache(maxsize=64)
+def sakaguchi(phi0: float) -> Coupling:
+    return Coupling(lambda theta: np.sin(theta - phi0), phi0)
+
+
+def fourier(constant: float, sines: list[float], cosines: list[float]) -> Coupling:
+    if not 0 < max(len(sines), len(cosines)) <= GRID // 16:
+        raise InputError(f"give between 1 and {GRID // 16} coefficients under sin or cos.")
+
+    def series(theta: Floats) -> Floats:
+        total = np.full(theta.shape, constant)
+        for wave, coefficients in ((np.sin, sines), (np.cos, cosines)):
+            for k, coefficient in enumerate(coefficients, 1):
+                total += coefficient * wave(k * theta)
+        return total
+
+    return Coupling(series)
+
+
+def interpolated(theta: Floats | None, values: Floats) -> Coupling:
+    phases = 2 * np.pi * np.arange(len(values)) / len(values) if theta is None else theta
+    if len(phases) != len(values) or len(values) < 2:
+        raise InputError(f"a table needs as many phases as values, two or more, not {len(phases)} and {len(values)}.")
+    if len(np.unique(phases)) < len(phases):
+        raise InputError("the table gives a phase twice.")
+    if np.ptp(phases) > 2 * np.pi + 0.01:
+        raise InputError(f"the table's phases span {np.ptp(phases):g}. Give one period, in radians.")
+    coupling = Coupling(lambda x: np.interp(x, phases, values, period=2 * np.pi))
+    coupling((phases + np.pi) % (2 * np.pi) - np.pi)  # the extremes lie on the knots
+    return coupling

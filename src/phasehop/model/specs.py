@@ -1,0 +1,259 @@
+"""The mappings that describe frequencies, networks and coupling functions, in a config or in Python."""
+
+import os
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, ValidationInfo
+
+from phasehop.errors import InputError, choose, suggest
+from phasehop.model.numbers import real, reals, whole
+
+
+def checked(check: Callable[..., object], *args: object, **options: object) -> BeforeValidator:
+    """A validator that calls `check(key, value, ...)`, so that Python and configs share their messages."""
+
+    def validate(value: object, info: ValidationInfo) -> object:
+        return check(info.field_name, value, *args, **options)
+
+    return BeforeValidator(validate)
+
+
+def _text(name: str, value: object) -> str:
+    if not isinstance(value, str | int | os.PathLike) or value == "":
+        raise InputError(f"{name} must be text, not {value!r}.")
+    return str(value)
+
+
+def _name_or_position(name: str, value: object) -> str | int:
+    text = _text(name, value)
+    return int(text) if text.isascii() and text.isdigit() else text
+
+
+def _column_or_none(name: str, value: object) -> str | int | bool:
+    return False if str(value).lower() == "false" else _name_or_position(name, value)
+
+
+Number = Annotated[float, checked(real)]
+NonNegative = Annotated[float, checked(real, 0)]
+Positive = Annotated[float, checked(real, 0, above=True)]
+Count = Annotated[int, checked(whole, 1)]
+Numbers = Annotated[list[float], checked(lambda name, values: reals(name, values).tolist())]
+Text = Annotated[str, checked(_text)]
+Column = Annotated[str | int, checked(_name_or_position)]
+OptionalColumn = Annotated[str | int | bool, checked(_column_or_none)]
+Normalize = Annotated[Literal["row", "mean", "none"], checked(choose, ("row", "mean", "none"))]
+Sampling = Annotated[Literal["random", "quantiles"], checked(choose, ("random", "quantiles"))]
+Format = Annotated[Literal["edges", "matrix"], checked(choose, ("edges", "matrix"))]
+
+
+class Spec(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+
+S = TypeVar("S", bound=Spec)
+
+
+def spell_keys(given: object, known: Mapping[str, object]) -> dict[str, Any]:
+    """`given` with each key in its known letter case. Unknown and doubled keys are refused."""
+    if not isinstance(given, Mapping):
+        raise InputError(f"expected 'key: value' lines with keys such as {', '.join(list(known)[:3])}.")
+    spelled: dict[str, Any] = {}
+    for key, value in given.items():
+        name = key if key in known else {name.lower(): name for name in known}.get(str(key).strip().lower())
+        if name is None:
+            raise InputError(f"unknown key {key!r}. {suggest(key, known)}")
+        if name in spelled:
+            raise InputError(f"the key '{name}' is given twice.")
+        spelled[name] = value
+    return spelled
+
+
+@cache
+def fields_of(spec: type[Spec]) -> dict[str, Any]:
+    return {field.alias or name: field for name, field in spec.model_fields.items()}
+
+
+def parse(spec: type[S], given: object) -> S:
+    """Validate `given`, and word the first fault as an InputError."""
+    try:
+        return spec.model_validate(spell_keys(given, fields_of(spec)))
+    except ValidationError as failure:
+        error = failure.errors()[0]
+        cause = error.get("ctx", {}).get("error")
+        if isinstance(cause, InputError):
+            raise cause from None
+        if error["type"] == "missing":
+            raise InputError(f"the key '{error['loc'][0]}' is missing.") from None
+        raise InputError(f"{error['loc'][0]}: {error['msg'].lower()}, not {error['input']!r}.") from None
+
+
+class Values(Spec):
+    values: Numbers = Field(description="One value an oscillator.")
+
+
+class TableFile(Spec):
+    file: Text = Field(description="Path, relative to the config file.")
+    header: bool | None = None
+    sheet: Column | None = None
+    delimiter: Text | None = None
+    decimal: Text | None = None
+    encoding: Text | None = None
+
+    def reader_options(self) -> dict[str, Any]:
+        return self.model_dump(exclude={"file", "normalize"}, exclude_defaults=True)
+
+
+class FrequencyFile(TableFile):
+    column: Column | None = None
+    label: OptionalColumn | None = None
+
+
+class Peak(Spec):
+    distribution: Literal["cauchy", "normal"]
+    loc: Number = 0.0
+    scale: Positive = 1.0
+    sampling: Sampling = "random"
+
+
+class Uniform(Spec):
+    distribution: Literal["uniform"]
+    low: Number = -1.0
+    high: Number = 1.0
+    sampling: Sampling = "random"
+
+
+class Bimodal(Spec):
+    """Two equal normal peaks of width `scale`, at loc ± separation/2."""
+
+    distribution: Literal["bimodal"]
+    loc: Number = 0.0
+    scale: Positive = 1.0
+    separation: NonNegative
+    sampling: Sampling = "random"
+
+
+class NetworkFile(TableFile):
+    directed: bool | None = None
+    normalize: Normalize = "row"
+    format: Format | None = None
+    transpose: bool = False
+    source: Column | None = None
+    target: Column | None = None
+    weight: OptionalColumn | None = None
+    variable: Text | None = None
+
+
+class Graph(Spec):
+    normalize: Normalize = "row"
+
+
+class AllToAll(Graph):
+    kind: Literal["all-to-all"]
+
+
+class Ring(Graph):
+    kind: Literal["ring"]
+    k: Count = Field(2, description="Neighbours of a node, half on each side.")
+
+
+class Lattice(Graph):
+    kind: Literal["lattice"]
+    width: Count | None = Field(None, description="Nodes in a row. The lattice is square if this is unset.")
+    periodic: bool = True
+
+
+class ErdosRenyi(Graph):
+    kind: Literal["erdos-renyi"]
+    p: NonNegative | None = Field(None, description="Probability of a link. Give p or degree.")
+    degree: NonNegative | None = Field(None, description="Mean number of inputs.")
+    directed: bool = False
+
+
+class WattsStrogatz(Graph):
+    kind: Literal["watts-strogatz"]
+    k: Count = Field(4, description="Neighbours of a node before rewiring.")
+    p: NonNegative = Field(0.1, description="Probability that a link is rewired.")
+
+
+class BarabasiAlbert(Graph):
+    kind: Literal["barabasi-albert"]
+    k: Count = Field(2, description="Links that each new node brings.")
+
+
+class Sakaguchi(Spec):
+    """Γ(θ) = sin(θ − phi0)."""
+
+    kind: Literal["sakaguchi"]
+
+
+class Fourier(Spec):
+    """Γ(θ) = constant + Σ_k sin[k−1] sin kθ + cos[k−1] cos kθ."""
+
+    kind: Literal["fourier"] = "fourier"
+    sin: Numbers | None = None
+    cos: Numbers | None = None
+    constant: Number = 0.0
+
+
+class Table(Spec):
+    """Γ at the phases `theta` (evenly spaced from 0 if unset), joined by straight lines."""
+
+    kind: Literal["table"] = "table"
+    values: Numbers
+    theta: Numbers | None = None
+
+
+class CouplingFile(TableFile):
+    kind: Literal["table"] = "table"
+
+    def reader_options(self) -> dict[str, Any]:
+        return {key: value for key, value in super().reader_options().items() if key != "kind"}
+
+
+Distribution = Peak | Uniform | Bimodal
+
+# For each setting: the key that names a variant, the variants by name, and those told by a key of their own.
+VARIANTS: dict[str, tuple[str, dict[str, type[Spec]], dict[str, type[Spec]]]] = {
+    "omega": (
+        "distribution",
+        {"cauchy": Peak, "normal": Peak, "uniform": Uniform, "bimodal": Bimodal},
+        {"file": FrequencyFile, "values": Values},
+    ),
+    "network": (
+        "kind",
+        {
+            "all-to-all": AllToAll,
+            "ring": Ring,
+            "lattice": Lattice,
+            "erdos-renyi": ErdosRenyi,
+            "watts-strogatz": WattsStrogatz,
+            "barabasi-albert": BarabasiAlbert,
+        },
+        {"file": NetworkFile},
+    ),
+    "coupling": (
+        "kind",
+        {"sakaguchi": Sakaguchi, "fourier": Fourier, "table": Table},
+        {"file": CouplingFile, "values": Table, "sin": Fourier, "cos": Fourier},
+    ),
+}
+
+
+def parse_setting(setting: str, given: Mapping[str, object] | str) -> Spec:
+    """The spec for `omega`, `network` or `coupling`. A bare name stands for that variant with its defaults."""
+    tag, named, keyed = VARIANTS[setting]
+    if isinstance(given, str):
+        given = {tag: given}
+    keys = {str(key).strip().lower(): key for key in given}
+    spec = next((spec for key, spec in keyed.items() if key in keys), None)
+    if tag in keys:
+        name = choose(tag, str(given[keys[tag]]).replace("_", "-"), named)
+        given = {**given, keys[tag]: name}
+        spec = spec or named[name]
+    if spec is None:
+        every = [*named.values(), *keyed.values()]
+        spell_keys(given, {key: None for variant in every for key in fields_of(variant)})
+        raise InputError(f"give one of the keys {', '.join([tag, *keyed])}.")
+    return parse(spec, given)

@@ -1,0 +1,100 @@
+"""The coupling matrix c, where c[i, j] > 0 means that i listens to j."""
+
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from phasehop import limits
+from phasehop.arrays import Floats, Sparse
+from phasehop.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Wiring:
+    """A network's summary. Its matrix is built on first use, and never for all-to-all."""
+
+    N: int
+    edges: float
+    mean_strength: float  # of c_i = Σ_j c_ij
+    max_strength: float
+    symmetric: bool
+    make: Callable[[], Sparse] | None = None
+    random: bool = False
+    labels: list[str] | None = None
+
+    @classmethod
+    def all_to_all(cls, N: int, strength: float = 1.0) -> "Wiring":
+        strength = strength if N > 1 else 0.0
+        return cls(N, N * (N - 1), strength, strength, symmetric=True)
+
+    @classmethod
+    def of(cls, matrix: Sparse, labels: list[str] | None = None) -> "Wiring":
+        strength = matrix.sum(axis=1)
+        symmetric = bool(abs(matrix - matrix.T).max() <= 1e-12 * matrix.max())
+        summary = (matrix.shape[0], matrix.nnz, float(strength.mean()), float(strength.max()), symmetric)
+        return cls(*summary, make=lambda: matrix, labels=labels)
+
+    @property
+    def complete(self) -> bool:
+        return self.make is None
+
+    @cached_property
+    def matrix(self) -> Sparse:
+        """c in CSR form. For all-to-all this takes O(N²) memory, so only small systems ask for it."""
+        if self.make is not None:
+            return self.make()
+        return as_matrix((1 - np.eye(self.N)) * self.mean_strength / max(self.N - 1, 1))
+
+    @cached_property
+    def strength(self) -> Floats:
+        return np.full(self.N, self.mean_strength) if self.complete else np.asarray(self.matrix.sum(axis=1))
+
+    def rows(self) -> tuple[Any, Any, Floats]:
+        """CSR pointers, inputs and weights for kernels; all empty for all-to-all."""
+        if self.complete:
+            return np.empty(0, np.int64), np.empty(0, np.uint32), np.empty(0)
+        return self.matrix.indptr.astype(np.int64), self.matrix.indices.astype(np.uint32), self.matrix.data
+
+
+def as_matrix(network: Any) -> Sparse:
+    """A checked CSR copy of an array, a sparse matrix or a networkx graph, whose edge u → v makes v listen."""
+    from scipy import sparse
+
+    networkx = sys.modules.get("networkx")
+    try:
+        if networkx and isinstance(network, networkx.Graph):
+            if len(network) == 0:
+                raise ValueError("the graph has no nodes")
+            network = networkx.to_scipy_sparse_array(network, dtype=float).T
+        given = network if sparse.issparse(network) else np.asarray(network)
+    except (ValueError, TypeError) as error:
+        raise InputError(f"network is not a matrix of numbers: {error}.") from None
+    if given.dtype.kind not in "biuf" or given.ndim != 2 or not 0 < given.shape[0] == given.shape[1]:
+        raise InputError(
+            "network must be a square matrix of real numbers, a networkx graph or a mapping, "
+            f"not {given.dtype} values of shape {given.shape}."
+        )
+    limits.require("the number of nodes", given.shape[0], limits.N)
+    matrix = sparse.csr_array(given.astype(np.float64))
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    limits.require("the number of edges", matrix.nnz, limits.EDGES)
+    bad = np.flatnonzero(~((matrix.data > 0) & (matrix.data < 1e100)))
+    if bad.size:
+        i, j = np.searchsorted(matrix.indptr, bad[0], side="right") - 1, matrix.indices[bad[0]]
+        raise InputError(f"network[{i}, {j}] is {matrix.data[bad[0]]:g}. Weights must be finite and not negative.")
+    return matrix
+
+
+def normalized(matrix: Sparse, how: str) -> Sparse:
+    """c scaled so that each c_i (`row`) or their `mean` is 1. Nodes without inputs stay free."""
+    if how == "none" or matrix.nnz == 0:
+        return matrix
+    strength = matrix.sum(axis=1)
+    scaled = matrix.copy()
+    scaled.data /= np.repeat(strength, np.diff(matrix.indptr)) if how == "row" else strength.mean()
+    return scaled

@@ -1,0 +1,1 @@
+"""From a config to tables: plan, shards, merge and provenance."""
