@@ -127,6 +127,20 @@ def prune(
     print(f"{len(files)} files, {size:.1f} MB: " + ("deleted." if delete else "add --delete to delete them."))
 
 
+@app.command("export-sbml")
+def export_sbml(
+    config: Annotated[Path, Argument()] = Path("config.yaml"),
+    study: Annotated[str | None, Option(help="The study to take the model from, if there are several.")] = None,
+    where: Annotated[list[str] | None, Option(help="Pick a point of its grid, as in --where m=20.")] = None,
+    output: Annotated[Path, Option("--output", "-o")] = Path("model.xml"),
+) -> None:
+    """Write one of a study's models as SBML Level 3. It needs the extra 'sbml'."""
+    from phasehop.sweep.pick import export_point
+
+    export_point(config, study, where or [], output)
+    print(f"wrote {output}")
+
+
 @app.command()
 def schema() -> None:
     """Print the config's JSON Schema, for editors."""

@@ -5,11 +5,13 @@ import os
 import platform
 import tempfile
 from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from filelock import FileLock
 from llvmlite import binding
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -56,10 +58,23 @@ def summing(function: F) -> F:
 
 
 def kernel(function: F) -> F:
-    """A function that Python calls, always with the same types: numba's cache races between signatures."""
+    """A function that Python calls. It releases the GIL."""
     directory, usual = _cache_directory(), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = directory or usual
+    if directory is None:
+        return _compile(function, nogil=True)
+    numba.config.CACHE_DIR = directory
     try:
-        return _compile(function, nogil=True, cache=directory is not None)
+        compiled: Any = _compile(function, nogil=True, cache=True)
     finally:
         numba.config.CACHE_DIR = usual
+    compile_unguarded = compiled.compile
+
+    def compile_alone(signature: Any) -> Any:
+        """numba's cache index races between processes. With a lock, the second also loads what the first compiled."""
+        with ExitStack() as stack:
+            with suppress(OSError, NotImplementedError):  # a time-out, or a disk without locks
+                stack.enter_context(FileLock(Path(directory, f"{function.__module__}.{function.__name__}.lock"), 120))
+            return compile_unguarded(signature)
+
+    compiled.compile = compile_alone
+    return cast(F, compiled)

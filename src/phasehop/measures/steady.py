@@ -17,7 +17,7 @@ class Steady(TimeAverage):
         # Reading all N oscillators is wasted unless each has had a few events since.
         system = request.system
         jumps = (system.frequencies.size + system.pull) / system.epsilon
-        sparse = min(4 / jumps, request.relaxation) if jumps and request.engine.discrete else 0
+        sparse = min(6 / jumps, request.relaxation) if jumps and request.engine.discrete else 0
         return max(request.relaxation / 4, sparse)
 
     def memory(self, request: Request) -> float:

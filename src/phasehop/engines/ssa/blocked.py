@@ -65,21 +65,30 @@ def _choose(channels: Channels, stream: Words, block: Block) -> None:
     fill(stream, words, 2 * BLOCK // LANES)
     if len(alias) == 0:
         for k in range(BLOCK):
-            first[k], second[k] = pick_identical(N, channels.intrinsic_share, channels.intrinsic_code, words[k])
-    else:
-        for k in range(BLOCK):
-            first[k], words[k] = split(words[k], len(alias))
-        for k in range(BLOCK):  # a loop of loads alone lets many cache misses overlap
-            words[2 * BLOCK + k], words[3 * BLOCK + k] = alias[first[k], 0], alias[first[k], 1]
-        for k in range(BLOCK):
-            first[k], second[k] = pick_aliased(words[2 * BLOCK + k], words[3 * BLOCK + k], words[k])
+            i, j = pick_identical(N, channels.intrinsic_share, channels.intrinsic_code, words[k])
+            first[k] = i
+            second[k], u[k] = finish(N, i, j, words[BLOCK + k])
+        return
     for k in range(BLOCK):
-        second[k], u[k] = finish(N, U(first[k]), U(second[k]), words[BLOCK + k])
+        first[k], words[k] = split(words[k], len(alias))
+    for k in range(BLOCK):  # a loop of loads alone lets many cache misses overlap
+        words[2 * BLOCK + k], words[3 * BLOCK + k] = alias[first[k], 0], alias[first[k], 1]
+    for k in range(BLOCK):
+        i, j = pick_aliased(words[2 * BLOCK + k], words[3 * BLOCK + k], words[k])
+        first[k] = i
+        second[k], u[k] = finish(N, i, j, words[BLOCK + k])
 
 
 @helper
 def _apply(rule: Rule, ring: Ring, block: Block, start: int, stop: int) -> None:
     state, total, wrap = ring.state, ring.total, ring.wrap
+    if rule.plain and len(total) == 0:  # the loop below, without what the commonest case doesn't need
+        for k in range(U(start), U(stop)):
+            i = block.i[k]
+            own = U(state[i])
+            up = U(block.u[k] < rule.forward[U(state[block.j[k]]) + U(rule.m) - own])
+            state[i] = wrap[own + up + up]
+        return
     for k in range(U(start), U(stop)):  # unsigned indices skip numba's test for negative ones
         i, j, u = block.i[k], block.j[k], block.u[k]
         own, other = U(state[i]), U(state[j])
@@ -164,13 +173,13 @@ def _sample(
     lazy: Lazy,
     wrap: Array,
     group: Replicas,
+    per_epoch: float,
     now: float,
     times: Floats,
     wrapped: Array,
     unwrapped: Ints,
 ) -> None:
     N, m = channels.N, rule.m
-    per_epoch = min(max(N / 2, 64.0), 4096.0)
     block = Block(
         np.empty(4 * BLOCK, U), np.empty(BLOCK, np.uint32), np.empty(BLOCK, np.uint32), np.empty(BLOCK, np.int64)
     )
@@ -182,7 +191,10 @@ def _sample(
         done, chosen, time = tally[3], False, now
         seen[:] = now
         for s in range(len(times)):
-            target = events_by(channels.rate * times[s], per_epoch, group.scalars[r], tally)
+            if per_epoch:
+                target = events_by(channels.rate * times[s], per_epoch, group.scalars[r], tally)
+            else:
+                target = done + poisson(spare, channels.rate * (times[s] - time))
             timed = done  # the number of the last event whose time is known
             while done < target:
                 if not chosen:
@@ -254,15 +266,18 @@ def prepare(problem: Problem, seconds: float) -> Starter:
     N, m = system.N, system.m
     lazy, rule = _find_lazy(system), build_rule(system)
     channels = build_channels(system, np.where(lazy.slot[:N], 0.0, system.frequencies.values))
-    wrap = (np.arange(-1, m + 1) % m).astype(np.uint32)
+    kind = np.uint8 if N > 100_000 and m <= 256 else np.uint32  # bytes keep a large system in the cache
+    wrap = (np.arange(-1, m + 1) % m).astype(kind)
     unwrap = problem.measure in ("trajectory", "frequency")
+    # Only where the user picks the times must paths ignore the grid. Elsewhere one Poisson count a sample is cheaper.
+    per_epoch = min(max(N / 2, 64.0), 4096.0) if problem.measure in ("trajectory", "transient") else 0.0
     by_occupation = rule.summed and system.wiring.complete and m < N
 
     class BlockedPaths(StatePaths):
         def __init__(self, replicas: range) -> None:
             super().__init__(problem, replicas, seconds)
             total = np.pad(start_states(problem, replicas), ((0, 0), (0, ANY)))
-            state = (total % m).astype(np.uint32)
+            state = (total % m).astype(kind)
             occupation = [np.bincount(row[:N], minlength=m) if by_occupation else [] for row in state]
             self._group = Replicas(
                 state,
@@ -274,9 +289,9 @@ def prepare(problem: Problem, seconds: float) -> Starter:
             )
 
         def _advance(self, times: Floats) -> Array:
-            wrapped = np.empty((self.count, len(times), 0 if unwrap else N), np.uint32)
+            wrapped = np.empty((self.count, len(times), 0 if unwrap else N), kind)
             unwrapped = np.empty((self.count, len(times), N if unwrap else 0), np.int64)
-            _sample(channels, rule, lazy, wrap, self._group, self.now, times, wrapped, unwrapped)
+            _sample(channels, rule, lazy, wrap, self._group, per_epoch, self.now, times, wrapped, unwrapped)
             return unwrapped if unwrap else wrapped
 
     return BlockedPaths

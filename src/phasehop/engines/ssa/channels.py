@@ -35,6 +35,7 @@ class Rule(NamedTuple):
     m: int
     forward: Ints  # step forward if u is below this
     backward: Ints  # step back if u is at or above this
+    plain: bool  # the scheme is `independent`
     exchange: bool
     summed: bool
     gamma: Floats
@@ -48,8 +49,8 @@ def build_rule(system: System) -> Rule:
     up, down = (np.maximum(g, 0), np.maximum(-g, 0)) if system.scheme == "rectified" else ((1 + g) / 2, (1 - g) / 2)
     forward = (up * ONE).astype(np.int64)
     backward = ONE - (down * ONE).astype(np.int64) if system.scheme == "rectified" else forward
-    scheme = system.scheme
-    return Rule(system.m, forward, backward, scheme == "exchange", scheme == "rectified-sum", g, *system.wiring.rows())
+    plain, exchange, summed = (system.scheme == name for name in ("independent", "exchange", "rectified-sum"))
+    return Rule(system.m, forward, backward, plain, exchange, summed, g, *system.wiring.rows())
 
 
 def build_channels(system: System, omega: Floats) -> Channels:

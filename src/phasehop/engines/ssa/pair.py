@@ -6,12 +6,13 @@ One chain waits on its own table look-ups, so replicas take turns.
 """
 
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from phasehop.arrays import Array, Floats, Ints, Words
+from phasehop.arrays import Array, Complexes, Floats, Ints, Words
 from phasehop.engines.base import Problem, Starter
-from phasehop.engines.jit import kernel
+from phasehop.engines.jit import helper, inlined, kernel
 from phasehop.engines.paths import order_channels
 from phasehop.engines.rates import jumps
 from phasehop.engines.ssa.channels import ONE
@@ -20,41 +21,66 @@ from phasehop.engines.ssa.variates import poisson
 from phasehop.engines.streams import LANES, U, fill, scalar_streams, wide_streams
 
 _BLOCK = 256
-_TURNS = 8
+_TURNS = 4
+
+
+class Ladder(NamedTuple):
+    """From d, the outcome is the number of cuts[4d + k] that a random word passes, and leads to targets[4d + outcome]."""
+
+    cuts: Words
+    targets: Array
+    roots: Complexes
+    two_outcomes: bool
+
+
+@inlined
+def _hop(ladder: Ladder, d: Any, chi: complex, word: Any) -> tuple[Any, complex]:
+    row, u = U(4) * d, word >> U(2)
+    outcome = U(u >= ladder.cuts[row])
+    if not ladder.two_outcomes:
+        outcome += U(u >= ladder.cuts[row + U(1)]) + U(u >= ladder.cuts[row + U(2)])
+    d = U(ladder.targets[row + outcome])
+    return d, chi + ladder.roots[d]
+
+
+@helper
+def _take_turns(ladder: Ladder, d: Words, chi: Complexes, words: Words, counts: Ints) -> None:
+    """Apply counts[r] events to each of four chains: side by side in registers while all have some left."""
+    shared = min(counts[0], counts[1], counts[2], counts[3])
+    d0, d1, d2, d3, chi0, chi1, chi2, chi3 = d[0], d[1], d[2], d[3], chi[0], chi[1], chi[2], chi[3]
+    for k in range(U(shared)):
+        d0, chi0 = _hop(ladder, d0, chi0, words[0, k])
+        d1, chi1 = _hop(ladder, d1, chi1, words[1, k])
+        d2, chi2 = _hop(ladder, d2, chi2, words[2, k])
+        d3, chi3 = _hop(ladder, d3, chi3, words[3, k])
+    d[0], d[1], d[2], d[3], chi[0], chi[1], chi[2], chi[3] = d0, d1, d2, d3, chi0, chi1, chi2, chi3
+    for r in range(_TURNS):
+        d0, chi0 = d[r], chi[r]
+        for k in range(U(shared), U(counts[r])):
+            d0, chi0 = _hop(ladder, d0, chi0, words[r, k])
+        d[r], chi[r] = d0, chi0
 
 
 @kernel
-def _average(
-    cuts: Ints, targets: Array, roots: Array, d: Array, events: Words, counts: Words, mean: float, chi: Array
-) -> None:
-    """Fill chi[replica, batch]. From d, the outcome is the number of cuts[d] that the random word passes."""
-    words = np.empty((_TURNS, _BLOCK), U)
-    left, now = np.zeros(_TURNS, np.int64), np.zeros(_TURNS, np.uint32)
-    sums, visited = np.zeros(_TURNS, np.complex128), np.zeros(_TURNS)
-    two_outcomes = (cuts[:, 1] == ONE).all()
-    flat_cuts, flat_targets, flat_words = cuts.ravel(), targets.ravel(), words.ravel()
+def _average(ladder: Ladder, d: Words, events: Words, clocks: Words, mean: float, chi: Complexes) -> None:
+    """Fill chi[replica, batch], for batches of `mean` events on average."""
+    words, now, sums = np.empty((_TURNS, _BLOCK), U), np.zeros(_TURNS, U), np.zeros(_TURNS, np.complex128)
+    total, counts = np.zeros(_TURNS, np.int64), np.zeros(_TURNS, np.int64)
     for first in range(0, len(d), _TURNS):
         turns = min(_TURNS, len(d) - first)
         for batch in range(chi.shape[1]):
+            most = 0
             for r in range(turns):
-                left[r], now[r] = poisson(counts[first + r, 0], mean), d[first + r]
-                sums[r], visited[r] = roots[now[r]], left[r] + 1
-            while left.max() > 0:
-                for r in range(turns):
-                    fill(events[first + r], words[r], (min(left[r], _BLOCK) + LANES - 1) // LANES)
-                for k in range(min(left.max(), _BLOCK)):
-                    for r in range(_TURNS):
-                        if k < left[r]:
-                            row, u = U(4) * U(now[r]), np.int64(flat_words[U(r * _BLOCK + k)] >> U(2))
-                            outcome = U(u >= flat_cuts[row])
-                            if not two_outcomes:
-                                outcome += U(u >= flat_cuts[row + U(1)]) + U(u >= flat_cuts[row + U(2)])
-                            now[r] = flat_targets[row + outcome]
-                            sums[r] += roots[now[r]]
-                for r in range(turns):
-                    left[r] = max(left[r] - _BLOCK, 0)
+                total[r], now[r] = poisson(clocks[first + r, 0], mean), d[first + r]
+                sums[r], most = ladder.roots[now[r]], max(most, total[r])
+            for done in range(0, most, _BLOCK):
+                for r in range(_TURNS):
+                    counts[r] = min(max(total[r] - done, 0), _BLOCK) if r < turns else 0
+                    if counts[r]:
+                        fill(events[first + r], words[r], (counts[r] + LANES - 1) // LANES)
+                _take_turns(ladder, now, sums, words, counts)
             for r in range(turns):
-                d[first + r], chi[first + r, batch] = now[r], sums[r] / visited[r]
+                d[first + r], chi[first + r, batch] = now[r], sums[r] / (total[r] + 1)
 
 
 def prepare(problem: Problem, seconds: float) -> Starter:
@@ -67,20 +93,21 @@ def prepare(problem: Problem, seconds: float) -> Starter:
             rates[:, moves.index(jump.step[0] - jump.step[1])] += jump.rates
     total = float(rates.sum(axis=1).max())
     shares = np.cumsum(rates, axis=1) / (total or 1)
-    cuts = (np.where(shares > 1 - 1e-13, 1, shares) * ONE).astype(np.int64)
+    cuts = (np.where(shares > 1 - 1e-13, 1, shares) * ONE).astype(U)
     targets = ((np.arange(m)[:, None] + moves) % m).astype(np.uint32)
+    ladder = Ladder(cuts.ravel(), targets.ravel(), roots_of_unity(m), bool((cuts[:, 1] == ONE).all()))
 
     class PairPaths(StatePaths):
         def __init__(self, replicas: range) -> None:
             super().__init__(problem, replicas, seconds / 2)
             states = start_states(problem, replicas)
-            self._d = ((states[:, 0] - states[:, 1]) % m).astype(np.uint32)
+            self._d = ((states[:, 0] - states[:, 1]) % m).astype(U)
             self._events = wide_streams(problem.seed, "events", replicas)
             self._counts = scalar_streams(problem.seed, "counts", replicas, 1)
 
         def _chi(self, length: float, batches: int) -> Array:
             chi = np.empty((self.count, batches), np.complex128)
-            _average(cuts, targets, roots_of_unity(m), self._d, self._events, self._counts, total * length, chi)
+            _average(ladder, self._d, self._events, self._counts, total * length, chi)
             return chi
 
         def _advance(self, times: Floats) -> Array:

@@ -41,13 +41,13 @@ def _coherence(states: Array, roots: Complexes) -> Floats:
 
 
 class StatePaths(Paths):
-    """Paths that record states: unwrapped as int64, or modulo m as uint32 when no phase is asked for."""
+    """Paths that record states: unwrapped as int64, or modulo m and unsigned when no phase is asked for."""
 
     def __init__(self, problem: Problem, replicas: range, seconds: float) -> None:
         super().__init__(problem.system, len(replicas), seconds * group_size(problem.system))
 
     def _wrapped(self, record: Array) -> Array:
-        return record if record.dtype == np.uint32 else (record % self.system.m).astype(np.uint32)
+        return (record % self.system.m).astype(np.uint32) if record.dtype == np.int64 else record
 
     def _phases(self, record: Array) -> Floats:
         return self.system.epsilon * record
