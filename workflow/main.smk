@@ -12,7 +12,7 @@ min_version("9.27")
 
 sweep = Sweep(workflow, config)
 OUT = sweep.outdir
-JOB = [sys.executable, "-m", "phasehop.jobs"]
+JOB = [sys.executable, "-P", "-m", "phasehop.jobs"]  # -P: no script in the project shadows a library
 PAPER_EXTRAS = []  # files that further rules make for the manuscript
 
 
@@ -20,7 +20,7 @@ report: "report/workflow.rst"
 
 
 wildcard_constraints:
-    study="|".join(map(re.escape, sweep.studies)) or "none",
+    study="|".join(map(re.escape, sweep.study_names)),
     shard="[0-9a-f]{24}",
 
 

@@ -66,11 +66,7 @@ def check(config: Annotated[Path, Argument()] = Path("config.yaml")) -> None:
         table.add_row(*row)
     Console(width=160).print(table)
     print(f"{config} is valid.")
-    try:
-        plain = "\0" not in config.read_bytes().decode()
-    except UnicodeDecodeError:
-        plain = False
-    if not plain:
+    if {"\0", "\ufffd"} & set(config.read_bytes().decode(errors="replace")):
         print(f"Snakemake's --configfile reads only UTF-8. Run this one with: --config configfile={config}")
 
 
@@ -101,12 +97,12 @@ def verify(
     """Check checksums and completeness, and recompute a sample of runs. Exits with 1 on any difference."""
     from phasehop.sweep import audit
 
-    faults = 0
+    different = False
     for fault in audit.verify(Results(outdir), sample, seconds, print):
         print(f"DIFFERENT: {fault}")
-        faults += 1
-    if faults:
-        raise InputError(f"{outdir}: {faults} differences. Delete the files named above, and run snakemake again.")
+        different = True
+    if different:
+        raise InputError(f"{outdir} is not as recorded. Delete the file at the start of each line, and run snakemake.")
     print(f"{outdir} is as recorded.")
 
 
@@ -116,7 +112,7 @@ def prune(
     delete: Annotated[bool, Option("--delete", help="Delete the files, instead of listing them.")] = False,
 ) -> None:
     """List, or delete, the shards that no study folder uses any more."""
-    from phasehop.sweep.audit import unused_files
+    from phasehop.sweep.prune import unused_files
 
     files = unused_files(Results(outdir))
     size = sum(path.stat().st_size for path in files) / 2**20

@@ -68,6 +68,7 @@ def run(stage: Callable[..., None], outdir: str, log: str, *arguments: str) -> N
     """Run a stage on one thread, with messages on the terminal and in its log."""
     for library in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
         os.environ[f"{library}_NUM_THREADS"] = "1"
+    os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
 
     def report(message: str) -> None:
         print(f"phasehop: {message}", file=sys.stderr, flush=True)
@@ -79,6 +80,9 @@ def run(stage: Callable[..., None], outdir: str, log: str, *arguments: str) -> N
         stage(Results(Path(outdir)), report, *arguments)
     except (InputError, OSError) as error:
         report(explain(error))
+        sys.exit(1)
+    except MemoryError:
+        report("out of memory. Run fewer jobs at once or give each more, then run the same command.")
         sys.exit(1)
     except KeyboardInterrupt:
         sys.exit(130)

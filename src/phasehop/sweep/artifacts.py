@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from phasehop.errors import InputError
 from phasehop.sweep.locations import Results
 from phasehop.sweep.provenance import MARK, as_comment, stamp
-from phasehop.sweep.storage import Provenance, write_bytes
+from phasehop.sweep.storage import Provenance, write_sealed
 from phasehop.sweep.tables import table_writer
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 def _write_pdf(path: Path, content: bytes, provenance: Provenance) -> None:
     end = content.rindex(b"startxref")  # a comment here moves nothing that the file points to
-    write_bytes(path, content[:end] + as_comment(provenance) + content[end:])
+    write_sealed(path, content[:end] + as_comment(provenance) + content[end:])
 
 
 def save_figure(figure: "Figure", stem: Path, parents: Iterable[Path]) -> None:
@@ -28,7 +28,7 @@ def save_figure(figure: "Figure", stem: Path, parents: Iterable[Path]) -> None:
     figure.savefig(png, format="png", metadata={MARK: json.dumps(provenance)}, pil_kwargs={"compress_level": 3})
     figure.set_layout_engine("none")  # it is laid out now
     figure.savefig(pdf, format="pdf")
-    write_bytes(stem.with_name(f"{stem.name}.png"), png.getvalue())
+    write_sealed(stem.with_name(f"{stem.name}.png"), png.getvalue())
     _write_pdf(stem.with_name(f"{stem.name}.pdf"), pdf.getvalue(), provenance)
 
 

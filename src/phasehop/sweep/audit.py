@@ -1,8 +1,9 @@
-"""Check a results folder against its own records, and find what in it is no longer used."""
+"""Check a results folder against its own records."""
 
 import json
 import random
 from collections.abc import Callable, Generator, Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -11,78 +12,78 @@ import numpy as np
 from phasehop.errors import InputError
 from phasehop.measures.requests import estimate
 from phasehop.sweep.inputs import is_intact
-from phasehop.sweep.locations import Results
+from phasehop.sweep.locations import STUDY_FILES, Results
 from phasehop.sweep.provenance import parents_of, read_provenance
 from phasehop.sweep.shards import builder_for, compute, shard_provenance, take_stock
-from phasehop.sweep.storage import Damaged, file_hash, parquet_provenance, read_parquet
+from phasehop.sweep.storage import Damaged, Provenance, file_hash, read_parquet
 from phasehop.sweep.tasks import fingerprint
 
-_STUDY_FILES = ("points.parquet", "points.csv", "runs.parquet", "figure.png", "figure.pdf")
+
+def _paper_files(results: Results) -> set[Path]:
+    """What is in `paper/`, and what its plan says should be."""
+    kinds = (".pdf", ".png", ".parquet", ".csv", ".tex", ".json")
+    files = {path for path in results.paper.glob("[!.]*") if path.suffix in kinds}
+    if wanted := results.read_manifest("paper"):
+        files |= {results.paper / name for name in wanted["files"]}
+    return files
 
 
-def _require_results(results: Results) -> list[str]:
-    studies = results.studies()
-    if not studies and not results.shards.is_dir():
-        raise InputError(f"{results.root}: it holds no phasehop results. Give the config's outdir.")
-    return studies
-
-
-def _planned(results: Results, study: str) -> set[str]:
-    try:
-        return set(json.loads(results.manifest(study).read_bytes())["tasks"])
-    except (OSError, ValueError, KeyError):
-        return set()  # tables that were copied without their plan
-
-
-def _merged(results: Results, study: str) -> set[str]:
-    path = results.points(study).with_stem("runs")
-    parquet_provenance(path)
-    return set(read_parquet(path, ["task"])["task"].unique().to_pylist())
+def _file_faults(results: Results, files: list[Path], records: dict[Path, Provenance]) -> Iterator[str]:
+    """Check each file and its parents, and put the provenance of those that are whole into `records`."""
+    root = results.root.resolve()
+    digest = cache(lambda path: file_hash(path) if path.is_file() else None)
+    for path in files:
+        try:
+            records[path] = read_provenance(path)
+        except Damaged as fault:
+            yield str(fault)
+            continue
+        for parent, recorded in parents_of(path, records[path]).items():
+            if digest(parent) not in (None, recorded):
+                yield f"{path}: its parent {parent} has changed."
+            elif digest(parent) is None and parent.resolve().is_relative_to(root):  # a manuscript may be elsewhere
+                yield f"{path}: its parent {parent} is missing."
 
 
 def verify(results: Results, sample: int, seconds: float, report: Callable[[str], None]) -> Iterator[str]:
     """Yield each difference. Up to `sample` runs of each study are recomputed, within about `seconds` for each."""
-    studies, stock = _require_results(results), take_stock(results)
+    studies, stock = results.studies(), take_stock(results)
+    if not studies:
+        raise InputError(f"{results.root}: it holds no phasehop studies. Give the config's outdir.")
     yield from stock.faults.values()
-    files = [results.root / study / name for study in studies for name in _STUDY_FILES]
-    files += [
-        path
-        for path in sorted(results.paper.glob("[!.]*"))
-        if path.suffix in (".pdf", ".png", ".parquet", ".csv", ".tex", ".json")
-    ]
-    digests: dict[Path, str | None] = {}
-    for path in files:
-        try:
-            provenance = read_provenance(path)
-        except Damaged as fault:
-            yield str(fault)
-            continue
-        for parent, digest in parents_of(path, provenance).items():
-            if parent not in digests:
-                digests[parent] = file_hash(parent) if parent.is_file() else None
-            inside = parent.resolve().is_relative_to(results.root.resolve())
-            if digests[parent] != digest and (inside or digests[parent]):
-                yield f"{path}: its parent {parent} " + ("has changed." if digests[parent] else "is missing.")
-        for name in provenance.get("inputs", ()) if path.name == "runs.parquet" else ():
+    files = [results.root / study / name for study in studies for name in STUDY_FILES] + sorted(_paper_files(results))
+    records: dict[Path, Provenance] = {}
+    yield from _file_faults(results, files, records)
+    report(f"checked {len(files)} files and {len(set(stock.home.values()))} shards.")
+    if (numbers := records.get(results.paper / "numbers.json")) and _outdated(results, "paper", numbers):
+        yield f"{results.paper / 'numbers.json'}: it is not what was last planned."
+    for study in studies:
+        if (provenance := records.get(results.runs(study))) is None:
+            continue  # reported above
+        if _outdated(results, study, provenance):
+            yield f"{results.runs(study)}: it is not what was last planned."
+        elif records.get(results.points(study), provenance)["plan"] != provenance["plan"]:
+            yield f"{results.points(study)}: it is not the average of the runs beside it."
+        for name in provenance["inputs"]:
             if not is_intact(results.inputs / name):
                 yield f"{results.inputs / name}: this copy of an input is missing or damaged."
-    report(f"checked {len(files)} files and {len(set(stock.home.values()))} shards.")
-    for study in studies:
-        try:
-            merged, planned = _merged(results, study), _planned(results, study)
-        except Damaged:
-            continue  # reported above
-        if planned and planned != merged:
-            yield f"{study}: the tables don't hold the runs that were last planned. Run snakemake to finish them."
-        available = sorted(merged & stock.home.keys())
-        budget, done = seconds, 0
+        merged = merged_tasks(results, study)
+        available, budget, done = sorted(merged & stock.home.keys()), seconds, 0
         for key in random.Random(0).sample(available, min(len(available), 10 * sample)):
             if done < sample:
                 spent = yield from _recompute(results, results.shard(stock.home[key]), key, budget)
                 budget, done = budget - (spent or 0), done + (spent is not None)
-        report(
-            f"{study}: recomputed {done} of {len(merged)} runs." + ("" if done or not sample else " Raise --seconds.")
-        )
+        hint = " Raise --seconds." if sample and available and not done else ""
+        report(f"{study}: recomputed {done:,} of {len(merged):,} runs.{hint}")
+
+
+def _outdated(results: Results, study: str, provenance: Provenance) -> bool:
+    plan = results.manifest(study)
+    return plan.is_file() and file_hash(plan) != provenance["plan"]  # results may be copied without hidden files
+
+
+def merged_tasks(results: Results, study: str) -> set[str]:
+    return set(read_parquet(results.runs(study), ["task"])["task"].unique().to_pylist())
 
 
 def _recompute(results: Results, shard: Path, key: str, budget: float) -> Generator[str, None, float | None]:
@@ -118,26 +119,3 @@ def _same(stored: Any, fresh: Any) -> bool:
     return bool(
         np.allclose(old, fresh, 1e-9, 1e-12, equal_nan=True) if old.dtype.kind in "fi" else (old == fresh).all()
     )
-
-
-def unused_files(results: Results) -> list[Path]:
-    """Shards and inputs that no study folder needs, and what interrupted runs left behind."""
-    needed: set[str] = set()
-    for study in _require_results(results):
-        needed |= _planned(results, study)
-        if results.points(study).with_stem("runs").exists():
-            needed |= _merged(results, study)
-    stock, inputs, unused = take_stock(results), set(), []
-    finished = needed <= stock.home.keys()
-    for path in sorted(set(results.shards.glob("*.parquet")) - stock.faults.keys()):
-        provenance = shard_provenance(path, check=False)
-        if needed.isdisjoint(provenance["tasks"]):
-            unused.append(path)
-        else:
-            inputs.update(provenance["inputs"])
-    if finished:  # otherwise jobs may be running, and need these
-        unused += [path for path in results.inputs.glob("*") if path.name not in inputs and is_intact(path)]
-        kept = {path.stem for path in set(results.shards.glob("*.parquet")) - set(unused)}
-        unused += [path for path in results.jobs.glob("*.json") if path.stem not in kept]
-        unused += results.root.glob("*/.*.tmp")
-    return unused + sorted(results.root.glob("*/*.damaged"))

@@ -1,5 +1,6 @@
 """Read a config, and check everything in it that is not a grid."""
 
+import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -25,13 +26,13 @@ class Source:
 
     @property
     def results(self) -> Results:
-        return Results(Path(self.config.outdir).expanduser())
+        return Results(Path(os.path.expanduser(self.config.outdir)))
 
     def find(self, file: str) -> Path:
         """A file that the config names: beside the config, or else in the working directory."""
-        path = Path(file).expanduser()
+        path = Path(os.path.expanduser(file))
         for candidate in (self.folder / path, path):
-            if candidate.is_file():
+            if os.path.isfile(candidate):
                 return candidate
         raise InputError(f"there is no file {self.folder / path}. Paths are relative to the config file.")
 
@@ -47,6 +48,8 @@ def check_config(given: object, name: str, folder: Path, overrides: Mapping[str,
         config = parse(Config, spell_keys(given, fields_of(Config)) | overrides)
         if re.search(r"[{}<>\x00-\x1f]", config.outdir):
             raise InputError("outdir can't hold { } < > or control characters, which Snakemake reads as patterns.")
+        if Path(config.outdir) == Path():
+            raise InputError("outdir must be a folder of its own, such as results.")
         if not config.studies:
             raise InputError("studies: there is none.")
         _check_names("studies", config.studies, RESERVED)

@@ -15,12 +15,13 @@ from phasehop.sweep.provenance import as_comment, stamp
 from phasehop.sweep.rounding import rounded
 from phasehop.sweep.schema import NamedNumber, NamedTable, Selection
 from phasehop.sweep.selections import matching, row_count_fault
-from phasehop.sweep.storage import FORMAT, write_bytes
+from phasehop.sweep.storage import FORMAT, UNSEALED, file_hash, write_sealed
 from phasehop.sweep.tables import load
 
 _SPECIAL = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": "$<$", ">": "$>$"}
-_GREEK = dict(zip("εθκνρτφχω", ("varepsilon theta kappa nu rho tau varphi chi omega").split(), strict=True))
-_SPECIAL |= {letter: f"$\\{name}$" for letter, name in (_GREEK | {"π": "pi"}).items()} | {"−": "$-$", "[": "{[}"}
+_GREEK = {"ε": "varepsilon", "θ": "theta", "κ": "kappa", "ν": "nu", "π": "pi", "ρ": "rho", "τ": "tau", "φ": "varphi"}
+_GREEK |= {"χ": "chi", "ω": "omega", "Γ": "Gamma", "Δ": "Delta"}
+_SPECIAL |= {letter: f"$\\{name}$" for letter, name in _GREEK.items()} | {"−": "$-$", "[": "{[}", "|": "$|$"}
 _HEADS = {"kappa": r"\kappa", "omega": r"\omega", "phi0": r"\varphi_0", "rho": r"\rho", "nu": r"\nu"}
 _HEADS |= {"tau_half": r"\tau_{1/2}", "tau_nu": r"\tau_\nu", "Q_tail": r"Q_\mathrm{tail}"}
 
@@ -84,10 +85,17 @@ def _tabular(columns: list[str], rows: list[list[dict[str, Any]]], flags: list[s
 
 def export_numbers(results: Results, report: Callable[[str], None]) -> None:
     """Write numbers.tex, numbers.json and each named table, as the plan in `paper/` asks."""
-    wanted = json.loads(results.manifest("paper").read_bytes())
+    wanted = results.read_manifest("paper")
     path, numbers, tables = results.paper / "numbers.json", {}, {}
     studies = sorted({entry["study"] for section in ("numbers", "tables") for entry in wanted[section].values()})
-    provenance = stamp("numbers", path, map(results.points, studies), **wanted)
+    provenance = stamp(
+        "numbers",
+        path,
+        map(results.points, studies),
+        plan=file_hash(results.manifest("paper")),
+        numbers=wanted["numbers"],
+        tables=wanted["tables"],
+    )
     for name, entry in wanted["numbers"].items():
         with located(f"numbers.{name}"):
             numbers[name] = _number(results, NamedNumber.model_validate(entry))
@@ -104,10 +112,10 @@ def export_numbers(results: Results, report: Callable[[str], None]) -> None:
             "rows": [[cell["text"] for cell in row] for row in rows],
             "flags": flags,
         }
-        write_bytes(
+        write_sealed(
             results.paper / f"{name}.tex", as_comment(provenance) + _tabular(table.columns, rows, flags).encode()
         )
     macros = "".join(f"\\newcommand{{\\{name}}}{{{number['latex']}}}\n" for name, number in numbers.items())
-    write_bytes(path.with_suffix(".tex"), as_comment(provenance) + macros.encode())
-    document = {"format": FORMAT, "numbers": numbers, "tables": tables, "provenance": provenance}
-    write_bytes(path, json.dumps(document, indent=1, ensure_ascii=False).encode())
+    write_sealed(path.with_suffix(".tex"), as_comment(provenance) + macros.encode())
+    document = {"format": FORMAT, "numbers": numbers, "tables": tables, "provenance": provenance, "checksum": UNSEALED}
+    write_sealed(path, json.dumps(document, indent=1, ensure_ascii=False).encode())

@@ -21,7 +21,7 @@ from phasehop.sweep.schema import Point, Range, Study
 
 WHOLE_LISTS = ("values", "theta", "sin", "cos")  # a list under these keys is one value, not an axis
 _INTEGERS = ("m", "N", "replicas", "max_replicas", "k", "width")
-_SHRUNK = "Use fewer values or realizations, or split the study."
+_SHRUNK = "Use fewer values or realizations, or split the config."
 
 
 class Value(NamedTuple):
@@ -44,27 +44,28 @@ class Case:
         return math.prod(map(len, self.axes.values()))
 
 
-def expand_study(given: object, inputs: Inputs) -> tuple[Study, list[Case]]:
+def expand_study(given: object, inputs: Inputs, earlier: int = 0) -> tuple[Study, list[Case]]:
+    """`earlier` counts the runs of the studies before this one, which share its limit."""
     own, axes = fields_of(Study), fields_of(Point)
     settings = spell_keys(given, own | axes)
     study = parse(Study, {key: value for key, value in settings.items() if key in own})
     if study.cases is None:
-        return study, [_expand_case(study, settings, None, inputs)]
+        return study, [_expand_case(study, settings, None, inputs, earlier)]
     if not isinstance(study.cases, list) or not study.cases:
         raise InputError("cases must be a list of settings, such as [{kappa: 1, m: 10}, {kappa: 2, m: 20}].")
-    cases: list[Case] = []
+    cases: dict[str, Case] = {}
     for number, entry in enumerate(study.cases, 1):
         with located(f"case {number}"):
             changes = spell_keys(entry, axes | dict.fromkeys(("label", "t", "realizations")))
             label = changes.pop("label", str(number))
-            if not isinstance(label, str | int | float) or any(case.label == str(label) for case in cases):
+            if not isinstance(label, str | int | float) or str(label) in cases:
                 raise InputError("label must be text that no other case has.")
-            cases.append(_expand_case(study, settings | changes, str(label), inputs))
-            limits.require("the number of runs", sum(c.size * c.realizations for c in cases), limits.RUNS, _SHRUNK)
-    return study, cases
+            case = cases[str(label)] = _expand_case(study, settings | changes, str(label), inputs, earlier)
+            earlier += case.size * case.realizations
+    return study, list(cases.values())
 
 
-def _expand_case(study: Study, settings: dict[str, Any], label: str | None, inputs: Inputs) -> Case:
+def _expand_case(study: Study, settings: dict[str, Any], label: str | None, inputs: Inputs, earlier: int) -> Case:
     settings = {key: value for key, value in settings.items() if value is not None}
     realizations = parse(
         Study, {"measure": study.measure, "realizations": settings.get("realizations", 1)}
@@ -80,19 +81,29 @@ def _expand_case(study: Study, settings: dict[str, Any], label: str | None, inpu
         with located(name):
             raw[name] = _alternatives(name, settings.get(name, default))
         runs *= len(raw[name])
-        limits.require("the number of runs", runs, limits.RUNS, _SHRUNK)
-    axes = {}
-    for name, values in raw.items():
-        distinct = {}
-        for value in values:
-            checked = _check(name, value, inputs)
-            distinct[checked.live if isinstance(checked.live, float | int) else canonical(checked.live)] = checked
-        axes[name] = list(distinct.values())
+        limits.require("the number of runs in the config", earlier + runs, limits.RUNS, _SHRUNK)
+    axes = {name: _axis(name, values, inputs) for name, values in raw.items()}
     if "t" in settings:
         with located("t"):
             times = _alternatives("t", settings["t"])
         axes["t"] = [Value(*inputs.keep(as_times("t", times).tolist()), {})]
     return Case(label, axes, realizations, frozenset(settings))
+
+
+def _axis(name: str, values: list[Any], inputs: Inputs) -> list[Value]:
+    """The distinct values, checked."""
+    if len(values) > 100 and all(
+        type(value) is float and math.isfinite(value) for value in values
+    ):  # a range: its ends vouch for the rest
+        fraction = next((value for value in values if not value.is_integer()), values[0])
+        (kind,) = {type(_check(name, value, inputs).live) for value in (min(values), max(values), fraction)}
+        numbers = dict.fromkeys(_tidy(kind(value + 0.0)) for value in values)
+        return [Value(number, number, {name: number}) for number in numbers]
+    distinct = {}
+    for value in values:
+        checked = _check(name, value, inputs)
+        distinct[checked.live if isinstance(checked.live, float | int) else canonical(checked.live)] = checked
+    return list(distinct.values())
 
 
 def _is_range(value: object) -> bool:

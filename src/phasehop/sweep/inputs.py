@@ -44,9 +44,12 @@ class Inputs:
         return value, value
 
     def save(self, folder: Path) -> None:
-        for name, source in [*self._lists.items(), *((name, path) for path, name in self._names.items())]:
+        for name, content in self._lists.items():
             if not is_intact(folder / name):
-                write_bytes(folder / name, source if isinstance(source, bytes) else source.read_bytes())
+                write_bytes(folder / name, content)
+        for path, name in self._names.items():
+            if not is_intact(folder / name):
+                write_bytes(folder / name, path.read_bytes())
 
 
 def is_intact(path: Path) -> bool:

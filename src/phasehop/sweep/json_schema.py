@@ -49,7 +49,7 @@ def json_schema() -> dict[str, Any]:
         definitions |= {name: _object(model, axes=True) for name, model in models.items()}
         plain = [_NUMBER] if setting == "omega" else [{"enum": list(named)}, {"type": "null"}]
         settings[setting] = [*plain, *({"$ref": f"#/$defs/{name}"} for name in models)]
-    initial = [{"enum": list(NAMED)}, {"$ref": "#/$defs/Values"}, _list_of({"type": "integer"})]
+    initial: list[dict[str, Any]] = [{"enum": list(NAMED)}, {"$ref": "#/$defs/Values"}, _list_of({"type": "integer"})]
     point = _object(Point, axes=True, **settings, initial=initial)
     definitions |= {f"setting-{name}": field for name, field in point["properties"].items()}
     shared = {name: {"$ref": f"#/$defs/setting-{name}"} for name in point["properties"]}

@@ -1,10 +1,15 @@
 """Where things are: the workflow's files, and the layout of a results folder."""
 
+import json
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
+
+from phasehop.errors import InputError
 
 RESERVED = ("shards", "paper", "inputs", "logs")
 MANIFEST = ".plan.json"
+STUDY_FILES = ("points.parquet", "points.csv", "runs.parquet", "figure.png", "figure.pdf")
 
 
 def workflow_folder() -> Path:
@@ -46,10 +51,22 @@ class Results:
     def manifest(self, study: str) -> Path:
         return self.root / study / MANIFEST
 
+    def read_manifest(self, study: str) -> dict[str, Any]:
+        """What was last planned for a study, or for `paper`. Empty if nothing was."""
+        try:
+            return dict(json.loads(self.manifest(study).read_bytes()))
+        except FileNotFoundError:
+            return {}
+        except (TypeError, ValueError):
+            raise InputError(f"{self.manifest(study)}: it is damaged. Run snakemake again to restore it.") from None
+
+    def runs(self, study: str) -> Path:
+        return self.root / study / "runs.parquet"
+
     def points(self, study: str) -> Path:
         return self.root / study / "points.parquet"
 
     def studies(self) -> list[str]:
         """Every study that has been planned or merged here, from any config."""
-        found = [*self.root.glob(f"*/{MANIFEST}"), *self.root.glob("*/points.parquet")]
+        found = [path for name in (MANIFEST, "points.parquet", "runs.parquet") for path in self.root.glob(f"*/{name}")]
         return sorted({path.parent.name for path in found} - set(RESERVED))

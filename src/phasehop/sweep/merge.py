@@ -1,5 +1,6 @@
 """Merge shards into a study's tables, a block of points at a time."""
 
+import hashlib
 import itertools
 import json
 from collections.abc import Iterator
@@ -99,7 +100,8 @@ def _flags(flags: Any, row: Ints, n: Ints, disordered: Any) -> Any:
 
 
 def merge_study(results: Results, study: str) -> None:
-    manifest = json.loads(results.manifest(study).read_bytes())
+    plan = results.manifest(study).read_bytes()
+    manifest = json.loads(plan)
     kind, keys = MEASURES[manifest["measure"]], pa.array(manifest["tasks"])
     stock, first, count, records, names = _gather(results, manifest)
     shown = [
@@ -133,8 +135,7 @@ def merge_study(results: Results, study: str) -> None:
         n = realizations[owner]
         merged = {name: values[name].take(lead) for name in shown}
         for name in set(kind.estimates) & set(shown):
-            numbers = (values[column].to_numpy() for column in (name, f"{name}_se"))
-            mean, se = _average(*numbers, row, n, repeated[owner])
+            mean, se = _average(values[name].to_numpy(), values[f"{name}_se"].to_numpy(), row, n, repeated[owner])
             merged[name], merged[f"{name}_se"] = pa.array(mean, from_pandas=True), pa.array(se, from_pandas=True)
         for name in shown:
             if name.endswith("_used"):
@@ -151,6 +152,7 @@ def merge_study(results: Results, study: str) -> None:
         "study": study,
         "measure": kind.name,
         "seed": manifest["seed"],
+        "plan": hashlib.sha256(plan).hexdigest(),
         "axes": _axes(parameters),
         "parameters": {name: pc.unique(parameters[name]).to_pylist()[:200] for name in parameters.column_names},
         "fingerprints": {engine: code for record in records for engine, code in record["fingerprints"].items()},
@@ -161,7 +163,7 @@ def merge_study(results: Results, study: str) -> None:
     blocks = map(tables, _blocks(rows_each * realizations))
     opening = next(blocks)
     with (
-        parquet_writer(path.with_stem("runs"), opening[0].schema, provenance) as runs_writer,
+        parquet_writer(results.runs(study), opening[0].schema, provenance) as runs_writer,
         table_writer(path, opening[1].schema, dict(provenance)) as write_points,
     ):
         for runs, points in itertools.chain([opening], blocks):

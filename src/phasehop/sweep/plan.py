@@ -1,31 +1,24 @@
 """From a config to the shards that are still to be computed. Everything is checked before anything is written."""
 
-import itertools
+import gc
 import json
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import Any
 
 from phasehop import limits
-from phasehop.engines import ENGINES
 from phasehop.errors import InputError, located
-from phasehop.measures.requests import Cost, estimate
 from phasehop.sweep.config import Source
 from phasehop.sweep.grid import Case, expand_study
-from phasehop.sweep.inputs import Inputs, canonical
+from phasehop.sweep.inputs import Inputs
+from phasehop.sweep.points import Grid, Task
+from phasehop.sweep.schema import Point
 from phasehop.sweep.selections import check_selections
 from phasehop.sweep.shards import has_shard_name, shard_name, take_stock
 from phasehop.sweep.storage import FORMAT, Damaged, parquet_provenance, write_if_changed
-from phasehop.sweep.tasks import Builder, Record, essential, is_disordered, task_key
 
 _MOST_TASKS, _MOST_ROWS = 20_000, 2_000_000  # in a shard
-
-
-class Task(NamedTuple):
-    key: str
-    text: str
-    cost: Cost
-    replicas: int
 
 
 @dataclass
@@ -43,8 +36,11 @@ class StudyPlan:
     jobs: dict[str, list[Task]] = field(default_factory=dict)  # the shards among them that it has to compute
 
     def columns(self) -> dict[str, list[Any]]:
-        names = dict.fromkeys(name for case in {tuple(point): None for point in self.points} for name in case)
-        columns = {name: [point.get(name) for point in self.points] for name in names}
+        """The parameter columns: the settings in their order, then their details, such as omega_scale."""
+        used = dict.fromkeys(name for names in dict.fromkeys(map(tuple, self.points)) for name in names)
+        names = [name for name in ("case", *Point.model_fields) if name in used]
+        names += [name for name in used if name not in (*names, "realizations")]
+        columns = {name: [point.get(name) for point in self.points] for name in (*names, "realizations")}
         return {name: values for name, values in columns.items() if any(value is not None for value in values)}
 
 
@@ -53,111 +49,84 @@ class Plan:
     source: Source
     studies: dict[str, StudyPlan]
     inputs: Inputs
-    faults: dict[Any, str]
+    faults: dict[Path, str]
     shard_seconds: float
 
 
 def make_plan(source: Source, cluster: bool = False) -> Plan:
-    config, inputs, studies = source.config, Inputs(source.find), {}
+    collecting = gc.isenabled()
+    gc.disable()  # a plan is many small objects that all stay alive, so searching them for cycles is wasted time
+    try:
+        return _make_plan(source, cluster)
+    finally:
+        if collecting:
+            gc.enable()
+
+
+def _make_plan(source: Source, cluster: bool) -> Plan:
+    config, inputs = source.config, Inputs(source.find)
     stock = take_stock(source.results)
     with located(source.name):
-        for name, given in config.studies.items():
-            with located(f"studies.{name}"):
-                study, cases = expand_study(given, inputs)
-            studies[name] = StudyPlan(name, study.measure, study.description, cases)
-            runs = sum(case.size * case.realizations for study in studies.values() for case in study.cases)
-            limits.require("the number of runs in all studies", runs, limits.RUNS, "Split the config.")
         if config.manuscript:
             with located("manuscript"):
                 source.find(config.manuscript)
-        new = _NewWork(stock.home, config.max_core_hours)
+        studies = _expand(source, inputs)
+        least = seconds = 0.0
+        for plan in studies.values():
+            with located(f"studies.{plan.name}"):
+                bounds = [Grid(case, plan.measure, config.seed).preview(stock.home) for case in plan.cases]
+                least += sum(bound[0] for bound in bounds)
+                _require_room(least, config.max_core_hours, sum(bound[1] for bound in bounds))
+        seen = set(stock.home)
         for plan in studies.values():
             with located(f"studies.{plan.name}"):
                 for case in plan.cases:
-                    _add_case(plan, case, config.seed, new)
+                    seconds = _add_grid(
+                        plan, Grid(case, plan.measure, config.seed), seen, seconds, config.max_core_hours
+                    )
         check_selections(source, {name: (plan.measure, plan.columns) for name, plan in studies.items()})
-    target = config.shard_seconds or (1800.0 if cluster else min(max(new.seconds / 50, 10.0), 300.0))
+    target = config.shard_seconds or (1800.0 if cluster else min(max(seconds / 50, 10.0), 300.0))
     for plan in studies.values():
         _pack(plan, stock.home, target)
     return Plan(source, studies, inputs, stock.faults, target)
 
 
-class _NewWork:
-    """Adds up the estimated time of the tasks that no shard holds, and refuses as soon as it is too much."""
-
-    def __init__(self, finished: dict[str, str], hours: float) -> None:
-        self._seen, self._hours, self.seconds = set(finished), hours, 0.0
-
-    def add(self, key: str, seconds: float) -> None:
-        if key not in self._seen:
-            self._seen.add(key)
-            self.seconds += seconds
-        if self.seconds > 3600 * self._hours:
-            raise InputError(
-                f"the estimated cost is at least {self.seconds / 3600:.3g} core-hours, above the limit of "
-                f"{self._hours:g}. Check the rates (omega, kappa, network weights and normalize), m and the run "
-                "length, or raise max_core_hours."
-            )
+def _expand(source: Source, inputs: Inputs) -> dict[str, StudyPlan]:
+    studies, runs = {}, 0
+    for name, given in source.config.studies.items():
+        with located(f"studies.{name}"):
+            study, cases = expand_study(given, inputs, runs)
+        studies[name] = StudyPlan(name, study.measure, study.description, cases)
+        runs += sum(case.size * case.realizations for case in cases)
+    return studies
 
 
-def _complete(record: Record) -> None:
-    """Fill in what an engine has no use for."""
-    engine = ENGINES[record["engine"]]
-    if "m" not in record:
-        if engine.name != "kuramoto" or not isinstance(record["initial"], str):
-            raise InputError("the key 'm' is missing.")
-        record["m"] = 2
-    if not engine.finite and "N" not in record and "distribution" in str(record["omega"]):
-        record["N"] = 1000
+def _require_room(seconds: float, hours: float, rows: float) -> None:
+    if seconds > 3600 * hours:
+        raise InputError(
+            f"the estimated cost is at least {seconds / 3600:.3g} core-hours, above the limit of {hours:g}. Check the "
+            "rates (omega, kappa, network weights and normalize), m and the run length, or raise max_core_hours."
+        )
+    limits.require("the number of output rows", rows, limits.ROWS, "Use fewer times, replicas or points.")
 
 
-def _add_case(plan: StudyPlan, case: Case, seed: int, new: _NewWork) -> None:
-    live = {canonical(value.recorded): value.live for axis in case.axes.values() for value in axis if _is_kept(value)}
-    builder = Builder(lambda value: live.get(canonical(value), value) if isinstance(value, dict) else value)
-    varied = {name: axis for name, axis in case.axes.items() if len(axis) > 1}
-    base = {name: axis[0].recorded for name, axis in case.axes.items() if name not in varied}
-    base = {name: value for name, value in base.items() if value is not None} | {"measure": plan.measure, "seed": seed}
-    shared = {name: value for axis in case.axes.values() if len(axis) == 1 for name, value in axis[0].columns.items()}
-    template = ({"case": case.label} if case.label else {}) | dict.fromkeys(name for name in case.axes if name != "t")
-    template |= shared | {"realizations": case.realizations}
+def _add_grid(plan: StudyPlan, grid: Grid, seen: set[str], seconds: float, hours: float) -> float:
+    """Add the points, and return `seconds` plus the estimated time of the tasks that were not yet `seen`."""
+    realizations, tasks = range(grid.case.realizations), []
+    for point in grid:
+        for task in point.tasks(realizations):
+            tasks.append(task)
+            if task.key not in seen:
+                seen.add(task.key)
+                seconds += task.cost.seconds
+        plan.points.append(point.columns)
+        plan.disordered.append(point.disordered)
+        plan.rows += point.cost.rows * len(realizations)
+        _require_room(seconds, hours, plan.rows)
+    plan.keys += [task.key for task in tasks]
     # Points that differ only in the innermost axes stay together, realization by realization, to share their parts.
-    later: list[list[Task]] = [[] for _ in range(case.realizations)]
-    for values in itertools.product(*varied.values()):
-        record, columns = dict(base), dict(template)
-        for name, value in zip(varied, values, strict=True):
-            columns.update(value.columns)
-            if value.recorded is not None:
-                record[name] = value.recorded
-        try:
-            _complete(record)
-            request = builder.request(record)
-            cost = estimate(request)
-            if "kappa" not in case.given and request.system.wiring.mean_strength:
-                raise InputError("the key 'kappa' is missing.")
-        except InputError as error:
-            place = ", ".join(f"{name} = {columns[name]}" for name in varied)
-            raise InputError(f"at {place}: {error}" if place else str(error)) from None
-        record["N"] = request.system.N
-        if request.engine.finite:
-            columns["N"] = record["N"]
-        record = essential(record, request)
-        for realization, queue in enumerate(later):
-            if record["seed"] is not None:
-                record["realization"] = realization
-            text = canonical(record)
-            key = task_key(text, record["engine"])
-            queue.append(Task(key, text, cost, request.replicas))
-            plan.keys.append(key)
-            new.add(key, cost.seconds)
-        plan.points.append(columns)
-        plan.disordered.append(is_disordered(request))
-        plan.rows += cost.rows * case.realizations
-        limits.require("the number of output rows", plan.rows, limits.ROWS, "Use fewer times, replicas or points.")
-    plan.tasks.update((task.key, task) for queue in later for task in queue)
-
-
-def _is_kept(value: Any) -> bool:
-    return value.recorded is not value.live
+    plan.tasks.update((task.key, task) for first in realizations for task in tasks[first :: len(realizations)])
+    return seconds
 
 
 def _pack(plan: StudyPlan, home: dict[str, str], target: float) -> None:
@@ -206,10 +175,9 @@ def save_plan(plan: Plan, report: Callable[[str], None]) -> None:
             "tasks": study.keys,
         }
         write_if_changed(results.manifest(study.name), json.dumps(manifest).encode())
-        for table in results.points(study.name).parent.glob("*.parquet"):
+        for table in filter(Path.is_file, (results.points(study.name), results.runs(study.name))):
             try:
-                if table.stem in ("points", "runs"):
-                    parquet_provenance(table)
+                parquet_provenance(table)
             except Damaged as fault:
                 table.replace(table.with_suffix(".damaged"))
                 report(f"{fault} It is merged again.")

@@ -3,7 +3,6 @@
 import json
 import os
 import platform
-import re
 import subprocess
 from collections.abc import Iterable
 from datetime import UTC, datetime
@@ -13,7 +12,16 @@ from pathlib import Path
 from typing import Any
 
 import phasehop
-from phasehop.sweep.storage import FORMAT, Damaged, Provenance, file_hash, parquet_provenance, require_known_format
+from phasehop.sweep.storage import (
+    FORMAT,
+    UNSEALED,
+    Damaged,
+    Provenance,
+    file_hash,
+    parquet_provenance,
+    require_known_format,
+    require_sealed,
+)
 
 MARK = "phasehop-provenance"
 _LIBRARIES = (
@@ -69,8 +77,8 @@ def stamp(kind: str, path: Path, parents: Iterable[Path] = (), **details: Any) -
 
 
 def as_comment(provenance: Provenance) -> bytes:
-    """One line that both PDF and LaTeX skip."""
-    return f"% {MARK} {json.dumps(provenance)}\n".encode()
+    """Lines that both PDF and LaTeX skip, for `write_sealed`."""
+    return f"% {MARK} {json.dumps(provenance)}\n% {UNSEALED}\n".encode()
 
 
 def read_provenance(path: Path) -> Provenance:
@@ -85,19 +93,15 @@ def read_provenance(path: Path) -> Provenance:
             raise Damaged(f"{path}: it differs from the copy that was written with {path.stem}.parquet.")
         return provenance
     try:
-        if suffix == ".png":
-            from PIL import Image
-
-            with Image.open(path) as image:
-                provenance = json.loads(image.info[MARK])
-                image.verify()
-        elif suffix == ".json":
+        if suffix == ".json":
             provenance = json.loads(path.read_bytes())["provenance"]
-        else:
-            provenance = json.loads(re.findall(rb"% " + MARK.encode() + rb" (.*)", path.read_bytes())[-1])
-        return require_known_format(path, provenance)
-    except (OSError, LookupError, TypeError, SyntaxError, json.JSONDecodeError):
+        else:  # a comment line, or a PNG text chunk, which ends with no line break
+            text = path.read_bytes().decode("latin-1").rpartition(MARK)[2]
+            provenance = json.JSONDecoder().raw_decode(text, 1)[0]
+    except (LookupError, TypeError, ValueError):
         raise Damaged(f"{path}: it holds no provenance. It is damaged, or phasehop didn't write it.") from None
+    require_sealed(path)
+    return require_known_format(path, provenance)
 
 
 def parents_of(path: Path, provenance: Provenance) -> dict[Path, str]:

@@ -27,6 +27,8 @@ def create_project(folder: Path, paper: bool) -> list[Path]:
         if not (folder / name).exists():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             (folder / name).write_bytes(content)
+            if content.startswith(b"#!"):
+                (folder / name).chmod(0o755)
             written.append(folder / name)
     return written
 

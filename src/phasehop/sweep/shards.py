@@ -30,7 +30,7 @@ def shard_name(keys: Iterable[str]) -> str:
 
 def shard_provenance(path: Path, check: bool = True) -> Provenance:
     provenance = parquet_provenance(path, check)
-    if provenance.get("kind") != "shard" or shard_name(provenance["tasks"]) != path.stem:
+    if provenance.get("kind") != "shard" or shard_name(provenance.get("tasks", ())) != path.stem:
         raise Damaged(f"{path}: it is not the shard that its name stands for.")
     return provenance
 
@@ -77,6 +77,8 @@ def builder_for(results: Results) -> Builder:
 def run_shard(results: Results, name: str, threads: int, report: Callable[[str], None]) -> None:
     import pyarrow as pa
 
+    if not results.job(name).is_file():
+        raise InputError(f"{results.job(name)}: no such shard is planned. Run snakemake again.")
     job = json.loads(results.job(name).read_bytes())
     texts, costs = job["tasks"], np.cumsum([0, *job["costs"]])
     records = [json.loads(text) for text in texts]

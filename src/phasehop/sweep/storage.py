@@ -1,10 +1,11 @@
-"""Files that are whole or absent, and Parquet files that carry their own checksum. See docs/formats.md."""
+"""Files that are whole or absent, and that carry their own checksum. See docs/formats.md."""
 
 import hashlib
 import json
 import mmap
 import os
 import secrets
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,6 +15,8 @@ from phasehop.errors import InputError
 
 FORMAT = 1
 _SEAL, _BLANK = b"phasehop-sha256:", b"0" * 64
+UNSEALED = (_SEAL + _BLANK).decode()  # stands in a file where its checksum will go
+_PNG_END = b"\0\0\0\0IEND\xaeB`\x82"
 Provenance = dict[str, Any]
 
 
@@ -31,6 +34,10 @@ def atomic(path: Path) -> Iterator[Path]:
         with temporary.open("rb+") as file:
             os.fsync(file.fileno())
         temporary.replace(path)
+    except OSError as error:
+        if not error.errno or error.filename not in (None, str(temporary)):
+            raise
+        raise OSError(error.errno, os.strerror(error.errno), str(path)) from None
     finally:
         temporary.unlink(missing_ok=True)
 
@@ -51,7 +58,7 @@ def file_hash(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _seal(path: Path) -> tuple[int, bytes, bytes]:
+def _checksums(path: Path) -> tuple[int, bytes, bytes]:
     """The checksum's offset, what stands there, and the SHA-256 of the file with zeros in that place."""
     with (
         path.open("rb") as file,
@@ -65,6 +72,40 @@ def _seal(path: Path) -> tuple[int, bytes, bytes]:
         return start, data[start : start + 64], digest.hexdigest().encode()
 
 
+def _seal(path: Path) -> None:
+    start, _, checksum = _checksums(path)
+    with path.open("rb+") as file:
+        file.seek(start)
+        file.write(checksum)
+
+
+def _sealed_png(chunks: bytes) -> bytes:
+    """A PNG chunk has a CRC of its own, so the checksum goes into a last one, and covers those before it."""
+    chunk = b"tEXtchecksum\0" + _SEAL + hashlib.sha256(chunks).hexdigest().encode()
+    return chunks + (len(chunk) - 4).to_bytes(4) + chunk + zlib.crc32(chunk).to_bytes(4) + _PNG_END
+
+
+def write_sealed(path: Path, content: bytes) -> None:
+    """Write a PNG image, or any other content that holds `UNSEALED`, with its checksum."""
+    with atomic(path) as temporary:
+        if path.suffix == ".png":
+            temporary.write_bytes(_sealed_png(content.removesuffix(_PNG_END)))
+        else:
+            temporary.write_bytes(content)
+            _seal(temporary)
+
+
+def require_sealed(path: Path) -> None:
+    if path.suffix.lower() == ".png":
+        content = path.read_bytes()
+        intact = content == _sealed_png(content[: -len(_sealed_png(b""))])
+    else:
+        _, stated, actual = _checksums(path)
+        intact = stated == actual
+    if not intact:
+        raise Damaged(f"{path}: its checksum is wrong, so it has changed since it was written.")
+
+
 @contextmanager
 def parquet_writer(path: Path, schema: Any, provenance: Provenance) -> Iterator[Any]:
     """Write a sealed table. `provenance` is read when the block ends, so the block may add to it."""
@@ -73,11 +114,8 @@ def parquet_writer(path: Path, schema: Any, provenance: Provenance) -> Iterator[
     with atomic(path) as temporary:
         with pq.ParquetWriter(temporary, schema, compression="zstd", store_schema=False) as writer:
             yield writer
-            writer.add_key_value_metadata({"phasehop": json.dumps(provenance), "checksum": _SEAL + _BLANK})
-        start, _, checksum = _seal(temporary)
-        with temporary.open("rb+") as file:
-            file.seek(start)
-            file.write(checksum)
+            writer.add_key_value_metadata({"phasehop": json.dumps(provenance), "checksum": UNSEALED})
+        _seal(temporary)
 
 
 def require_known_format(path: Path, provenance: Provenance) -> Provenance:
@@ -94,16 +132,14 @@ def parquet_provenance(path: Path, check: bool = True) -> Provenance:
     if not path.is_file():
         raise Damaged(f"{path}: there is no such file.")
     try:
-        provenance = require_known_format(path, json.loads(pq.read_metadata(path).metadata[b"phasehop"]))
-    except InputError:
-        raise
+        provenance = json.loads(pq.read_metadata(path).metadata[b"phasehop"])
+    except PermissionError:
+        raise  # it may well be whole
     except (pa.ArrowException, OSError, KeyError, TypeError, ValueError):
         raise Damaged(f"{path}: it is cut short or damaged, or phasehop didn't write it.") from None
-    if check:
-        _, stated, actual = _seal(path)
-        if stated != actual:
-            raise Damaged(f"{path}: its checksum is wrong, so it has changed since it was written.")
-    return provenance
+    if check or provenance.get("format") != FORMAT:
+        require_sealed(path)
+    return require_known_format(path, provenance)
 
 
 def read_parquet(path: Path, columns: list[str] | None = None) -> Any:

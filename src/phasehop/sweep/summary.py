@@ -10,6 +10,7 @@ from phasehop.model import specs
 from phasehop.model.files.curves import read_curve
 from phasehop.model.files.frequencies import read_frequencies
 from phasehop.model.files.network import read_network
+from phasehop.sweep.grid import Case
 from phasehop.sweep.inputs import canonical
 from phasehop.sweep.plan import Plan
 from phasehop.sweep.provenance import parents_of, read_provenance
@@ -32,19 +33,40 @@ def file_notes(plan: Plan) -> Iterator[str]:
         for value in case.axes[setting]
         if isinstance(value.live, dict) and "file" in value.live
     }
-    for setting, given in files.values():
+    nodes: dict[str, list[str]] = {}
+    labelled = set()
+    for key, (setting, given) in files.items():
         spec = specs.parse_setting(setting, given)
         assert isinstance(spec, specs.TableFile)
         if isinstance(spec, specs.NetworkFile):
             network = read_network(spec.file, **spec.reader_options())
+            if network.labelled:
+                nodes[key] = list(network.labels)
             free = int((network.matrix.sum(axis=1) == 0).sum())
             notes = (*network.notes, f"normalize: {spec.normalize}", f"nodes without inputs, which run free: {free:,}")
         elif setting == "omega":
-            notes = read_frequencies(spec.file, **spec.reader_options()).notes
+            frequencies = read_frequencies(spec.file, **spec.reader_options())
+            notes = frequencies.notes
+            if frequencies.labels is not None:
+                labelled.add(key)
         else:
             notes = read_curve(spec.file, **spec.reader_options())[2]
         yield f"{spec.file} ({setting})"
         yield from (f"  {note}" for note in notes)
+    cases = (case for study in plan.studies.values() for case in study.cases)
+    yield from dict.fromkeys(note for case in cases for note in _pairings(case, nodes, labelled))
+
+
+def _pairings(case: Case, nodes: dict[str, list[str]], labelled: set[str]) -> Iterator[str]:
+    """Frequencies that have no labels, and so are given to a labelled network's nodes by position."""
+    for network in (value.live for value in case.axes["network"] if canonical(value.live) in nodes):
+        order = ", ".join(nodes[canonical(network)][:3])
+        for omega in (value.live for value in case.axes["omega"] if isinstance(value.live, dict)):
+            if "distribution" not in omega and canonical(omega) not in labelled:
+                yield (
+                    f"{omega.get('file', 'omega.values')}: the frequencies have no labels, so they go to the nodes of "
+                    f"{network['file']} in the order {order}, …. A file with labels is matched by name."
+                )
 
 
 def study_rows(plan: Plan) -> Iterator[tuple[str, ...]]:

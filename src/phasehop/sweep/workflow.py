@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from phasehop.errors import InputError, explain
 from phasehop.sweep.config import Source, check_config, read_config
+from phasehop.sweep.locations import STUDY_FILES
 from phasehop.sweep.plan import StudyPlan, make_plan, save_plan
 from phasehop.sweep.storage import file_hash, write_if_changed
 
@@ -48,6 +49,7 @@ class Sweep:
         try:
             self._source = _find_config(workflow, config)
             self.results = self._source.results
+            self.study_names = list(self._source.config.studies)
             if workflow.is_main_process:
                 self._plan(cluster=workflow.non_local_exec)
         except (InputError, OSError) as error:
@@ -61,10 +63,10 @@ class Sweep:
         save_plan(plan, _report)
         self.studies = plan.studies
         if self.has_paper:
-            sections = {"numbers": source.numbers, "tables": source.tables}
             wanted = {
-                section: {name: entry.model_dump(exclude_none=True) for name, entry in entries.items()}
-                for section, entries in sections.items()
+                "numbers": {name: entry.model_dump(exclude_none=True) for name, entry in source.numbers.items()},
+                "tables": {name: entry.model_dump(exclude_none=True) for name, entry in source.tables.items()},
+                "files": self._paper_names(),
             }
             write_if_changed(self.results.manifest("paper"), json.dumps(wanted).encode())
         runs = {key for study in plan.studies.values() for key in study.tasks}
@@ -89,15 +91,19 @@ class Sweep:
         return "".join(file_hash(path)[:8] for path in sorted(Path(__file__).parents[1].glob("plots/*.py")))
 
     def study_files(self, *names: str) -> list[str]:
-        return [f"{self.outdir}/{study}/{name}" for study in self.studies for name in names]
+        return [f"{self.outdir}/{study}/{name}" for study in self.study_names for name in names]
 
     def paper_files(self, *names: str) -> list[str]:
         return [f"{self.outdir}/paper/{name}" for name in names]
 
+    def _paper_names(self) -> list[str]:
+        names = ["numbers.tex", "numbers.json", *(f"{name}.tex" for name in self._source.tables)]
+        return names + ["paper.pdf"] * bool(self.manuscript) if self.has_paper else []
+
     def targets(self) -> list[str]:
-        paper = [*(["numbers.tex"] if self.has_paper else []), *(["paper.pdf"] if self.manuscript else [])]
-        tables = ("points.parquet", "points.csv", "runs.parquet")
-        return self.study_files(*tables, "figure.png", "figure.pdf") + self.paper_files(*paper)
+        """New shards are among them, since Snakemake doesn't remake a lost input of a table that looks current."""
+        new = [self.results.shard(name).as_posix() for study in self.studies.values() for name in study.jobs]
+        return self.study_files(*STUDY_FILES) + self.paper_files(*self._paper_names()) + new
 
     def shards(self, wildcards: Any) -> list[str]:
         return [self.results.shard(name).as_posix() for name in self.studies[wildcards.study].shards]

@@ -1,0 +1,20 @@
+# PBS or SGE: pip install 'phasehop[cluster]', then `snakemake --profile` with this folder.
+# The rules set each job's time (in minutes), memory and cores. Add your queue or account to the qsub line.
+executor: cluster-generic
+
+# PBS Pro and OpenPBS. For Torque or SGE, put that line in its place.
+cluster-generic-submit-cmd: qsub -V -j oe -o .snakemake/log -l select=1:ncpus={threads}:mem={resources.mem_mb}mb -l walltime={resources.runtime}:00
+# Torque: qsub -V -j oe -o .snakemake/log -l nodes=1:ppn={threads},mem={resources.mem_mb}mb,walltime={resources.runtime}:00
+# SGE:    qsub -terse -V -cwd -S /bin/sh -j y -o .snakemake/log -pe smp {threads} -l mem_free={resources.mem_mb}M,h_rt=0:{resources.runtime}:0
+
+cluster-generic-status-cmd: status.sh
+cluster-generic-cancel-cmd: qdel
+max-status-checks-per-second: 2
+jobs: 100              # in the queue at once
+local-cores: 2         # for tables and figures, which are made where you start Snakemake
+retries: 2             # each with twice the time and memory
+latency-wait: 60       # seconds for a finished file to appear on a shared disk
+keep-going: true
+rerun-incomplete: true
+default-resources:
+  runtime: 60          # for rules of your own that set none

@@ -1,0 +1,17 @@
+# Slurm: pip install 'phasehop[slurm]', then `snakemake --profile` with this folder.
+# The rules set each job's time, memory and cores. Only your site's settings belong here.
+executor: slurm
+jobs: 100              # in the queue at once
+local-cores: 2         # for tables and figures, which are made where you start Snakemake
+retries: 2             # each with twice the time and memory
+latency-wait: 60       # seconds for a finished file to appear on a shared disk
+keep-going: true
+rerun-incomplete: true
+
+# default-resources:
+#   slurm_account: my-project
+#   slurm_partition: compute
+
+# On a cluster without an accounting database:
+# slurm-no-account: true
+# slurm-status-command: squeue
