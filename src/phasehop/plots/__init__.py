@@ -3,10 +3,17 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from phasehop.plots.curves import plot_estimates
+from phasehop.plots.curves import plot_curves
+from phasehop.plots.maps import map_axes, plot_maps
 from phasehop.plots.phases import plot_phases
+from phasehop.plots.study import read_study
 
 
 def plot_study(points: pd.DataFrame, measure: str, axes: list[str], title: str) -> Figure:
     """A plot of any study. `axes` are the columns that tell its points apart."""
-    return plot_phases(points, axes, title) if measure == "trajectory" else plot_estimates(points, measure, axes, title)
+    study = read_study(points, measure, axes, title)
+    if measure == "trajectory":
+        return plot_phases(study.with_limits())
+    if plane := map_axes(study):
+        return plot_maps(study, *plane)
+    return plot_curves(study.with_limits())

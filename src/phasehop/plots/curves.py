@@ -1,6 +1,7 @@
-"""The automatic plot of a study's estimates against its longest axis."""
+"""Estimates against a study's longest axis, with a colour for the next axis and panels for the rest."""
 
-import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -8,150 +9,160 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
 
-from phasehop.plots import style
+from phasehop.plots import layout, marks, style
+from phasehop.plots.study import Study
 
-_SHOWN = {
-    "steady": ["R"],
-    "transient": ["rho"],
-    "sync_time": ["tau_half", "tau_nu"],
-    "quality": ["Q", "Q_tail"],
-    "frequency": ["frequency"],
-}
-MOST_PANELS, _MOST_CURVES, _MAP_SIDE = 12, 10, 9
-_MARKERS = {"ssa": "o", "exact": "_", "lna": "s", "kuramoto": "^", "meanfield": "D"}
+_MOST_NAMES, _MOST_OSCILLATORS = 40, 12
+_DARK = "0.15"
 
 
-def groups(rows: pd.DataFrame, names: list[str]) -> list[tuple[str, pd.DataFrame]]:
-    """The rows for each combination of these columns, with a title for it."""
-    if not names:
-        return [("", rows)]
-    return [
-        (", ".join(style.setting(name, value) for name, value in zip(names, key, strict=True) if pd.notna(value)), part)
-        for key, part in rows.groupby(names, sort=False, dropna=False)
-    ]
+@dataclass(frozen=True)
+class _Roles:
+    x: str
+    hue: str
+    palette: dict[Any, style.Colour]
+    names: list[Any] | None  # the values of x, if it is text
+    each: bool  # whether each oscillator has a series of its own
 
 
-def thinned(items: list[Any], most: int) -> list[Any]:
-    return [items[k] for k in np.unique(np.linspace(0, len(items) - 1, most).round().astype(int))]
+def _oscillators(study: Study) -> str:
+    """The column that best tells oscillators apart: their names, if they have them and are few."""
+    named = "node" in study.rows and study.rows["node"].notna().all() and study.levels("node") <= _MOST_NAMES
+    return "node" if named else "oscillator"
 
 
-def _is_numeric(column: "pd.Series[Any]") -> bool:
-    return column.dtype.kind in "if"
-
-
-def _wants_log(column: "pd.Series[Any]") -> bool:
-    values = np.unique(column.dropna())
-    return len(values) > 2 and values[0] > 0 and values[-1] > 15 * values[0] and np.median(values) < values[-1] / 4
-
-
-def _choose_x(points: pd.DataFrame, measure: str, axes: list[str]) -> str:
-    if measure == "transient" and (points["t"].nunique() > 1 or not axes):
+def _choose_x(study: Study) -> str:
+    """The longest numeric axis, the innermost of equals. Two numbers make no curve, so a text axis can beat them."""
+    if study.index == ["t"] and study.levels("t") > 1:
         return "t"
-    numeric = [name for name in reversed(axes) if _is_numeric(points[name])]
-    if numeric:
-        return max(numeric, key=lambda name: points[name].nunique())
-    return "oscillator" if measure == "frequency" else axes[0] if axes else "engine"
+    x = max(
+        reversed(study.axes),
+        key=lambda name: (study.is_numeric(name) and study.levels(name) > 2, study.levels(name)),
+        default="engine",
+    )
+    long = study.is_numeric(x) and study.levels(x) > 3
+    return _oscillators(study) if "oscillator" in study.index and study.levels("oscillator") > 1 and not long else x
 
 
-def plot_estimates(points: pd.DataFrame, measure: str, axes: list[str], title: str) -> Figure:
-    points = points.assign(m=points["m"].where(points["engine"] != "kuramoto")) if _shares_m(points, axes) else points
-    axes = [name for name in axes if name != "engine"]
-    x = _choose_x(points, measure, axes)
-    others = sorted((name for name in axes if name != x), key=lambda name: (name != "m", -points[name].nunique()))
-    if others and others[0] != "case" and "case" in others and points["case"].nunique() == points["engine"].nunique():
-        others.remove("case")  # the cases only tell the engines apart
-    mapped = [name for name in others if _is_numeric(points[name]) and points[name].nunique() >= _MAP_SIDE]
-    as_map = bool(mapped) and points[x].nunique() >= _MAP_SIDE and measure != "frequency"
-    hue = mapped[0] if as_map else others[0] if others else None
-    facets = [name for name in others if name != hue] + (["engine"] if as_map else [])
-    every = [(y, *group) for group in groups(points, facets) for y in _SHOWN[measure]]
-    panels = thinned(every, MOST_PANELS)
-    columns = min(len(panels), 2 if len(_SHOWN[measure]) == 2 or len(panels) == 4 else 3)
-    rows = math.ceil(len(panels) / columns)
-    figure = style.new_figure(1.8 + 3.0 * columns, 0.6 + 2.5 * rows)
-    levels = [] if hue is None else points[hue].dropna().unique().tolist()
-    kept = thinned(sorted(levels) if _is_numeric(points[hue]) else levels, _MOST_CURVES) if hue and levels else []
-    palette = dict(zip(kept, style.colours(hue, kept), strict=True)) if hue and kept else {}
-    for k, (y, name, part) in enumerate(panels):
-        ax = figure.add_subplot(rows, columns, k + 1, title=name, xlabel=style.label(x))
-        if as_map and hue:
-            _draw_map(ax, part, x, hue, y)
+def _choose_hue(study: Study, others: list[str], each: bool) -> str:
+    """The axis to colour by: m, or else the longest. Failing that the oscillators, if `each` has a series."""
+    if others:
+        return max(others, key=lambda name: (name == "m", study.levels(name)))
+    return _oscillators(study) if each and study.levels(_oscillators(study)) <= len(style.PALETTE) else "engine"
+
+
+def _keep(study: Study, name: str, most: int) -> tuple[Study, list[Any]]:
+    """The study with at most `most` values of this column, and those values. Limits and unset values stay."""
+    column = study.rows[name]
+    every = column[column != np.inf].dropna().unique().tolist()
+    kept = layout.thinned(
+        study, sorted(every) if study.is_numeric(name) else every, most, f"values of {style.label(name)}"
+    )
+    return replace(study, rows=study.rows[column.isin([*kept, np.inf]) | column.isna()]), kept
+
+
+def plot_curves(study: Study) -> Figure:
+    layout.note_missing(study)
+    x, names = _choose_x(study), None
+    others = [name for name in study.axes if name != x]
+    each = "oscillator" in study.index and study.levels("oscillator") > 1 and x not in ("oscillator", "node")
+    hue = _choose_hue(study, others, each)
+    if study.index == ["t"] and x != "t":
+        study.notes.append(style.setting("t", study.rows["t"].iloc[0]))
+    if each:
+        study.notes.append("a series for each oscillator")
+        study, _ = _keep(study, "oscillator", _MOST_OSCILLATORS)
+    if not study.is_numeric(x):
+        study, names = _keep(study, x, _MOST_NAMES)
+    study, levels = _keep(study, hue, len(style.PALETTE))
+    colours = [marks.engine_colour(level) for level in levels] if hue == "engine" else style.colours(hue, levels)
+    roles = _Roles(x, hue, dict(zip(levels, colours, strict=True)), names, each)
+    count = len(study.values)
+    facets = [name for name in others if name != hue]
+    panels = layout.split(study, facets, layout.MOST_PANELS // count, share_limits=True)
+    side_by_side = 1 if x == "engine" else min(study.rows.groupby(["engine", hue]).ngroups if hue != "engine" else 3, 8)
+    figure, plots = layout.grid(
+        len(panels), count, 2.4 if names is None else 0.7 + len(names) * (0.2 + 0.025 * side_by_side)
+    )
+    for k, y in enumerate(study.values):
+        for ax, (title, rows) in zip(plots[k::count], panels, strict=True):
+            ax.set_title(title)
+            _draw_panel(ax, rows, y, roles)
+            _set_axes(ax, study.rows, y, roles)
+        for ax in plots[k + count :: count]:
+            ax.sharex(plots[k])
+            ax.sharey(plots[k])
+        plots[k].autoscale(axis="both" if names is None else "x")
+    _add_legend(figure, study, roles)
+    return layout.finish(figure, study)
+
+
+def _series(rows: pd.DataFrame, y: str, roles: _Roles) -> Iterator[tuple[str, style.Colour, pd.DataFrame]]:
+    """Each engine's series. A theory that is the same for every colour is drawn once, in none of them."""
+    for engine, own in rows.groupby("engine", sort=False):
+        parts = [part for _, part in own.groupby(roles.hue, sort=False, dropna=False)]
+        shown = [part[[roles.x, y, "flag"]].reset_index(drop=True) for part in parts]
+        several = len(parts) > 1 and len(parts) >= len(roles.palette)
+        shared = engine != "ssa" and (several or (engine, roles.hue) == ("kuramoto", "scheme"))
+        shared = shared and all(values.equals(shown[0]) for values in shown)
+        for part in parts[:1] if shared else parts:
+            colour = _DARK if shared else roles.palette.get(part[roles.hue].iloc[0], _DARK)
+            for series in [series for _, series in part.groupby("oscillator")] if roles.each else [part]:
+                yield str(engine), colour, series
+
+
+def _draw_panel(ax: Axes, rows: pd.DataFrame, y: str, roles: _Roles) -> None:
+    if not np.isfinite(rows[y]).any():
+        ax.text(0.5, 0.5, "no finite value", ha="center", va="center", color="0.4", transform=ax.transAxes)
+    series, alone = list(_series(rows, y, roles)), rows["engine"].nunique() == 1
+    for k, (engine, colour, part) in enumerate(series):
+        part = part.assign(**{y: part[y].where(np.isfinite(part[y]))})
+        if roles.names is not None:
+            shift = 0 if roles.x == "engine" else (k - (len(series) - 1) / 2) * min(0.2, 0.7 / len(series))
+            places = part[roles.x].map({name: place + shift for place, name in enumerate(roles.names)})
+            marks.beside_names(ax, part, places, y, engine, colour)
+        elif roles.x == "oscillator":
+            marks.points(ax, part, roles.x, y, engine, colour)
         else:
-            _draw_curves(ax, part, x, y, hue, palette, by_engine=hue is None)
-        if _is_numeric(points[x]) and _wants_log(points[x]):
-            ax.set_xscale("log")
-        elif points[x].dtype.kind == "i":
-            ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    if not as_map:
-        _legend(figure, points, x, hue, palette)
-    partial = len(panels) < len(every) or (not as_map and len(kept) < len(levels))
-    figure.suptitle(title + (" (a selection; the table has all)" if partial else ""))
-    return figure
+            marks.curve(ax, part, roles.x, y, engine, colour, joined=alone)
 
 
-def _shares_m(points: pd.DataFrame, axes: list[str]) -> bool:
-    """Whether Kuramoto rows repeat for each colour of m, and are better drawn once."""
-    return "m" in axes and any(name != "m" and points[name].nunique() > points["m"].nunique() for name in axes)
+def _set_axes(ax: Axes, rows: pd.DataFrame, y: str, roles: _Roles) -> None:
+    along, up = (ax.xaxis, ax.yaxis) if roles.names is None else (ax.yaxis, ax.xaxis)
+    ax.ticklabel_format(useOffset=False)
+    up.set_label_text(style.label(y))
+    if not np.isfinite(rows[y]).any():
+        up.set_ticks([])
+    layout.set_scale(up, rows[y], y.startswith(("Q", "tau")) and layout.wants_log(rows[y]))
+    if roles.names is None:
+        along.set_label_text(style.label(roles.x))
+        layout.set_scale(along, rows[roles.x], layout.wants_log(rows[roles.x]))
+        placed = rows[roles.x][np.isfinite(rows[roles.x])]
+        ax.update_datalim([(placed.min(), 1), (placed.max(), 1)], updatey=False)  # also where values are missing
+    else:
+        along.set_ticks(range(len(roles.names)), [style.literal(name, 28) for name in roles.names])
+        ax.set_ylim(len(roles.names) - 0.5, -0.5)
+        ax.hlines(np.arange(1, len(roles.names)) - 0.5, 0, 1, "0.9", lw=0.6, transform=ax.get_yaxis_transform())
 
 
-def _engine_colour(engine: str) -> style.Colour:
-    return style.PALETTE[list(_MARKERS).index(engine)]
-
-
-def _draw_curves(
-    ax: Axes, rows: pd.DataFrame, x: str, y: str, hue: str | None, palette: dict[Any, style.Colour], by_engine: bool
-) -> None:
-    ax.set_ylabel(style.label(y))
-    if rows[y].isna().all():
-        ax.text(0.5, 0.5, "no value: see the table's flags", ha="center", transform=ax.transAxes)
-    numeric = _is_numeric(rows[x])
-    if not numeric:
-        rows = rows.assign(**{x: rows[x].map(style.literal)})
-        ax.margins(x=0.2)
-    for (engine, *level), part in rows.groupby(["engine", *([hue] if hue else [])], sort=False, dropna=False):
-        if level and pd.notna(level[0]) and level[0] not in palette:
-            continue
-        colour = _engine_colour(str(engine)) if by_engine else palette.get(level[0], "0.15")
-        if y == "frequency" and x != "oscillator":  # a curve for each of some oscillators
-            curves = thinned([curve for _, curve in part.groupby("oscillator")], 30)
-        else:
-            curves = [part]
-        for curve in (curve.drop_duplicates(x).dropna(subset=x) for curve in curves):
-            if engine != "ssa" and numeric and len(curve) > 1 and x != "oscillator":
-                style.line(ax, curve, x, y, colour, linestyle=style.LINES[str(engine)])
-            elif len(curve) > 300 and x != "oscillator":
-                style.line(ax, curve, x, y, colour)
-            else:
-                size = 2.8 if engine == "ssa" and numeric else 5
-                style.dots(
-                    ax, curve, x, y, colour, marker=_MARKERS[str(engine)], markersize=size, rasterized=len(curve) > 999
-                )
-    if y.startswith("Q") and rows[y].min() > 0 and _wants_log(rows[y]):
-        ax.set_yscale("log")
-
-
-def _draw_map(ax: Axes, rows: pd.DataFrame, x: str, vertical: str, y: str) -> None:
-    ax.set_ylabel(style.label(vertical))
-    grid = rows.pivot_table(y, vertical, x, dropna=False)
-    if grid.size and grid.notna().any(axis=None):
-        mesh = ax.pcolormesh(grid.columns, grid.index, grid.to_numpy(), cmap="mako", shading="nearest", rasterized=True)
-        ax.figure.colorbar(mesh, ax=ax, label=style.label(y))
-    if _wants_log(rows[vertical]):
-        ax.set_yscale("log")
-
-
-def _legend(figure: Figure, points: pd.DataFrame, x: str, hue: str | None, palette: dict[Any, style.Colour]) -> None:
-    handles = [
-        Line2D([], [], color=colour, lw=3, label=style.setting(hue or "", level)) for level, colour in palette.items()
-    ]
-    joined = _is_numeric(points[x]) and points[x].nunique() > 1 and x != "oscillator"
-    for engine in points["engine"].unique():
-        lined = joined and engine != "ssa"
-        look = {"linestyle": style.LINES[engine] if lined else "", "marker": "" if lined else _MARKERS[engine]}
-        colour = "0.15" if hue else _engine_colour(engine)
-        handles.append(Line2D([], [], color=colour, markersize=4, label=engine, **look))
-    if (points["flag"][points["engine"] == "ssa"] != "").any():
-        handles.append(Line2D([], [], color="0.15", ls="", marker="o", markersize=4, mfc="white", label="flagged"))
-    figure.legend(handles=handles, loc="outside right center")
+def _add_legend(figure: Figure, study: Study, roles: _Roles) -> None:
+    rows, entries = study.rows, []
+    if roles.hue != "engine":
+        for level, colour in roles.palette.items():
+            entries.append((Line2D([], [], color=colour, lw=3), style.setting(roles.hue, level, 28)))
+        if rows[roles.hue].isna().any():
+            entries.append((Line2D([], [], color=_DARK, lw=3), f"no {style.label(roles.hue)} set"))
+    if roles.x != "engine":
+        for engine, part in rows.groupby("engine", sort=False):
+            lined = roles.names is None and roles.x != "oscillator" and marks.is_lined(part, roles.x, str(engine))
+            colour = roles.palette[engine] if roles.hue == "engine" else _DARK
+            entries.append((marks.sample(str(engine), colour, lined), str(engine)))
+    if np.isfinite(rows[rows["flag"] != ""][study.values].to_numpy(float)).any():
+        entries.append((Line2D([], [], color=_DARK, ls="", marker="o", markersize=4, mfc="white", mew=0.6), "flagged"))
+    if roles.names is None and rows[roles.x].isna().any():
+        study.notes.append(f"level lines have no {style.label(roles.x)}")
+    if (rows[[f"{y}_se" for y in study.values]] > 0).any(axis=None):
+        study.notes.append("errors are ±1 s.e.")
+    if entries:
+        figure.legend(*zip(*entries, strict=True), loc="outside right center")

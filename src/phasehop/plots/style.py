@@ -1,5 +1,7 @@
 """The look that all figures share: dots with error bars for samples, lines for theory, one colour for each m."""
 
+import re
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -28,6 +30,7 @@ LABELS = {
     "Q_tail": r"$Q_\mathrm{tail}$",
     "frequency": r"mean frequency $\Omega$",
 } | {name: f"${name}$" for name in "mNRQTt"}
+_LETTERS = {"kappa": "κ", "omega": "ω", "phi0": "φ₀", "nu": "ν"}
 
 sns.set_theme(
     context="paper",
@@ -69,13 +72,36 @@ def label(name: str) -> str:
     return LABELS.get(name, name.replace("_", " "))
 
 
-def literal(value: object) -> str:
-    """A user's value as text that matplotlib won't read as mathematics."""
-    return f"{value:.6g}" if isinstance(value, float) else str(value).replace("$", r"\$")
+def _text(value: object) -> str:
+    return "∞" if value == np.inf else f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
-def setting(name: str, value: object) -> str:
-    return literal(value) if name in ("case", "engine", "scheme") else f"{label(name)} = {literal(value)}"
+def literal(value: object, width: int = 60) -> str:
+    """A user's value as text that matplotlib won't read as mathematics, in up to three lines."""
+    return textwrap.fill(_text(value), width, max_lines=3, placeholder=" …").replace("$", r"\$")
+
+
+def setting(name: str, value: object, width: int = 44) -> str:
+    text = literal(value, width)
+    if name in ("case", "engine", "scheme", "node"):
+        return text
+    return f"oscillator {text}" if name == "oscillator" else f"{label(name)} = {text}"
+
+
+def plain_setting(name: str, value: object) -> str:
+    """The same without mathematics, to become part of a text value."""
+    return f"{_LETTERS.get(name, name.replace('_', ' '))} = {_text(value)}"
+
+
+def wrapped(items: Sequence[str], width: int, separator: str = ", ") -> str:
+    """The items on lines of about `width` printed characters."""
+    lines: list[str] = []
+    for item in items:
+        if lines and len(re.sub(r"\\[a-z]+", "x", lines[-1] + separator + item).replace("$", "")) <= width:
+            lines[-1] += separator + item
+        else:
+            lines.append(item)
+    return f"{separator.rstrip()}\n".join(lines)
 
 
 def colour_of_m(m: float) -> Colour:
@@ -107,6 +133,12 @@ def line(ax: Axes, rows: pd.DataFrame, x: str, y: str, colour: Colour, **options
     """Theory, with a band of one standard error where it has any."""
     rows = rows.sort_values(x)
     ax.plot(rows[x], rows[y], color=colour, **options)
+    band(ax, rows, x, y, colour)
+
+
+def band(ax: Axes, rows: pd.DataFrame, x: str, y: str, colour: Colour) -> None:
+    """One standard error about rows that are sorted by x."""
     se = rows[f"{y}_se"].fillna(0)
     if se.any():
-        ax.fill_between(rows[x], rows[y] - se, rows[y] + se, color=colour, alpha=0.2, linewidth=0)
+        crowded = len(rows) > 1000
+        ax.fill_between(rows[x], rows[y] - se, rows[y] + se, color=colour, alpha=0.2, linewidth=0, rasterized=crowded)
