@@ -12,7 +12,6 @@ min_version("9.27")
 
 sweep = Sweep(workflow, config)
 OUT = sweep.outdir
-JOB = [sys.executable, "-P", "-m", "phasehop.jobs"]  # -P: no script in the project shadows a library
 PAPER_EXTRAS = []  # files that further rules make for the manuscript
 
 

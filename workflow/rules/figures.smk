@@ -18,5 +18,6 @@ rule plot_study:
     params:
         caption=sweep.caption,
         plot_code=sweep.plot_code,
+        command=sweep.command("plot"),
     shell:
-        "{JOB:q} plot {OUT:q} {log:q} {wildcards.study:q}"
+        "{params.command:q} {log:q} {wildcards.study:q}"

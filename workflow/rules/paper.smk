@@ -13,8 +13,10 @@ if sweep.has_paper:
         log:
             OUT + "/logs/paper/numbers.log",
         localrule: True
+        params:
+            command=sweep.command("numbers"),
         shell:
-            "{JOB:q} numbers {OUT:q} {log:q}"
+            "{params.command:q} {log:q}"
 
 
 if sweep.manuscript:
@@ -36,5 +38,7 @@ if sweep.manuscript:
         log:
             OUT + "/logs/paper/manuscript.log",
         localrule: True
+        params:
+            command=sweep.command("manuscript"),
         shell:
-            "{JOB:q} manuscript {OUT:q} {log:q} {input:q}"
+            "{params.command:q} {log:q} {input:q}"

@@ -1,4 +1,4 @@
-# A shard's name says all that is in it. With no input and no params, nothing makes Snakemake redo a finished one.
+# A shard's name says all that is in it. With no input, nothing makes Snakemake redo a finished one.
 rule compute_shard:
     output:
         OUT + "/shards/{shard}.parquet",
@@ -8,5 +8,7 @@ rule compute_shard:
     resources:
         mem_mb=sweep.mem_mb,
         runtime=sweep.runtime,
+    params:
+        command=sweep.command("shard"),
     shell:
-        "{JOB:q} shard {OUT:q} {log:q} {wildcards.shard} {threads}"
+        "{params.command:q} {log:q} {wildcards.shard} {threads}"

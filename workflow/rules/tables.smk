@@ -19,5 +19,6 @@ rule merge_study:
         runtime=30,
     params:
         caption=sweep.caption,
+        command=sweep.command("merge"),
     shell:
-        "{JOB:q} merge {OUT:q} {log:q} {wildcards.study:q}"
+        "{params.command:q} {log:q} {wildcards.study:q}"

@@ -48,7 +48,7 @@ def _cell(row: "pd.Series[Any]", column: str, digits: int) -> dict[str, Any]:
         return {"value": value, "se": None, "text": value, "latex": _escape(value)}
     printed = rounded(float(value), error, digits)
     value = value.item() if isinstance(value, np.generic) else value
-    se = None if math.isnan(error) else error
+    value, se = (number if math.isfinite(number) else None for number in (value, error))  # JSON has no infinity
     return {"value": value, "se": se, "text": printed.text(), "latex": rf"\ensuremath{{{printed.latex()}}}"}
 
 

@@ -95,8 +95,8 @@ def read_provenance(path: Path) -> Provenance:
     try:
         if suffix == ".json":
             provenance = json.loads(path.read_bytes())["provenance"]
-        else:  # a comment line, or a PNG text chunk, which ends with no line break
-            text = path.read_bytes().decode("latin-1").rpartition(MARK)[2]
+        else:  # a comment line or a PNG text chunk
+            text = path.read_bytes().decode("latin-1").rsplit(MARK, 1)[1]
             provenance = json.JSONDecoder().raw_decode(text, 1)[0]
     except (LookupError, TypeError, ValueError):
         raise Damaged(f"{path}: it holds no provenance. It is damaged, or phasehop didn't write it.") from None

@@ -12,10 +12,11 @@ class Printed(NamedTuple):
     def text(self) -> str:
         body = f"{self.value} ± {self.error}" if self.error else self.value
         power = str(self.exponent).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
-        return (f"{self._grouped(body)} × 10{power}" if self.exponent else body).replace("-", "−")
+        return (f"{self._grouped(body)} × 10{power}" if self.exponent else body).replace("-", "−").replace("inf", "∞")
 
     def latex(self) -> str:
         body = rf"{self.value} \pm {self.error}" if self.error else self.value
+        body = body.replace("inf", r"\infty")
         return rf"{self._grouped(body)} \times 10^{{{self.exponent}}}" if self.exponent else body
 
     def _grouped(self, body: str) -> str:
@@ -27,7 +28,11 @@ def rounded(value: float, error: float = 0.0, digits: int = 4) -> Printed:
 
     The value is rounded at the same place. Without an error it keeps `digits` significant ones.
     """
-    if not error > 0:
+    if math.isinf(value):
+        return Printed(str(value), "", 0)
+    if math.isinf(error):
+        return rounded(value, 0, digits)._replace(error="inf")
+    if not error > 1e-14 * abs(value):  # a smaller one is rounding noise
         if value == round(value) and abs(value) < 1e9:
             return Printed(str(round(value)), "", 0)
         mantissa, _, power = f"{value:.{digits}g}".partition("e")

@@ -4,7 +4,7 @@ import json
 import math
 import os
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -89,6 +89,14 @@ class Sweep:
     def plot_code(self) -> str:
         """Changes when the plotting code does, so that figures are drawn again."""
         return "".join(file_hash(path)[:8] for path in sorted(Path(__file__).parents[1].glob("plots/*.py")))
+
+    def command(self, stage: str) -> Callable[..., list[str]]:
+        """The start of a job's command line, as a param, since the rules of a module can't see its globals.
+
+        Snakemake reruns no job for a param that takes `output`, so a moved interpreter recomputes nothing.
+        With -P, no script in the user's project shadows a library.
+        """
+        return lambda wildcards, output: [sys.executable, "-P", "-m", "phasehop.jobs", stage, self.outdir]
 
     def study_files(self, *names: str) -> list[str]:
         return [f"{self.outdir}/{study}/{name}" for study in self.study_names for name in names]

@@ -1,0 +1,62 @@
+"""What a sweep of many cheap points costs, stage by stage. Each stage is a process of its own."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from phasehop.sweep.scaffold import create_project
+
+CONFIG = """
+studies:
+  grid:
+    measure: steady
+    engine: exact
+    omega: {{values: [0.75, 1.25]}}
+    m: {{from: 2, to: 101, step: 1}}
+    kappa: {{from: 0.01, to: 10, num: {num}}}
+"""
+
+
+def _cost(folder: Path, *arguments: str) -> tuple[float, float]:
+    """CPU seconds and peak MB of `python -m ARGUMENTS`."""
+    command = [sys.executable, "-m", *arguments]
+    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as process:
+        assert process.stdout
+        output = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise RuntimeError(output)
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def _stages(points: int) -> dict[str, tuple[float, float]]:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        create_project(folder, paper=False)
+        (folder / "config.yaml").write_text(CONFIG.format(num=points // 100))
+
+        def job(stage: str, *arguments: str) -> tuple[float, float]:
+            return _cost(folder, "phasehop.jobs", stage, "results", "log", *arguments)
+
+        costs = {"plan (`snakemake --dry-run`)": _cost(folder, "snakemake", "--dry-run")}
+        shards = [job("shard", path.stem, "1") for path in folder.glob("results/.jobs/*.json")]
+        costs["compute"] = sum(seconds for seconds, _ in shards), max(memory for _, memory in shards)
+        costs["merge"] = job("merge", "grid")
+        costs["plot"] = job("plot", "grid")
+        costs["plan again, with all done"] = _cost(folder, "snakemake", "--dry-run")
+        return costs
+
+
+def main() -> None:
+    small, large = _stages(10**4), _stages(10**5)
+    print("| stage | 10⁴ points: CPU s | MB | 10⁵ points: CPU s | MB | ratio of times |")
+    print("|---|--:|--:|--:|--:|--:|")
+    for stage, (seconds, memory) in small.items():
+        more, larger = large[stage]
+        print(f"| {stage} | {seconds:.1f} | {memory:.0f} | {more:.1f} | {larger:.0f} | {more / seconds:.1f} |")
+
+
+if __name__ == "__main__":
+    main()

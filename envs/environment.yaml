@@ -1,0 +1,29 @@
+# conda env create --file envs/environment.yaml
+name: phasehop
+channels:
+  - conda-forge
+  - bioconda
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - filelock>=3.13
+  - matplotlib-base>=3.9
+  - networkx>=3.4
+  - numba>=0.61
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - pillow>=10
+  - pyarrow>=17
+  - pydantic>=2.9
+  - pygments>=2.18
+  - pyyaml>=6.0
+  - rich>=13
+  - scipy>=1.15
+  - seaborn>=0.13.2
+  - snakemake-minimal>=9.27,<10
+  - typer>=0.15
+  - pip
+  - pip:
+      - typst>=0.15  # conda's package of this name is the command, not the Python library
+      - ..

@@ -1,0 +1,106 @@
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+import phasehop
+from phasehop import cli
+from phasehop.sweep.config import read_config
+from phasehop.sweep.merge import merge_study
+from phasehop.sweep.plan import make_plan, save_plan
+from phasehop.sweep.scaffold import create_project
+from phasehop.sweep.shards import run_shard
+from phasehop.sweep.workflow import Sweep
+
+PAIR = {"measure": "steady", "engine": "exact", "omega": {"values": [0.75, 1.25]}, "kappa": 1, "m": 10}
+
+
+class Project:
+    """A project in the working directory, run in this process or through Snakemake."""
+
+    def __init__(self, folder):
+        self.folder, self.messages = folder, []
+        create_project(folder, paper=False)
+
+    def configure(self, top=None, **settings):
+        """One study, `s`: the exact pair with these changes. None removes a key."""
+        study = {key: value for key, value in (PAIR | settings).items() if value is not None}
+        return self.write(json.dumps({"seed": 1, "studies": {"s": study}} | (top or {})))
+
+    def write(self, content, name="config.yaml"):
+        (self.folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return self
+
+    def plan(self, cluster=False):
+        return make_plan(read_config(Path("config.yaml")), cluster)
+
+    def sweep(self, cluster=False):
+        """What the Snakefile gets, after planning."""
+        settings = SimpleNamespace(config={}, overwrite_config={})
+        state = {"overwrite_configfiles": [], "is_main_process": True, "non_local_exec": cluster}
+        return Sweep(SimpleNamespace(config_settings=settings, **state), {})
+
+    def pending(self):
+        return sum(len(tasks) for study in self.plan().studies.values() for tasks in study.jobs.values())
+
+    def refusal(self):
+        with pytest.raises(phasehop.InputError) as caught:
+            self.plan()
+        return str(caught.value)
+
+    def run(self, threads=1):
+        """The points of the first study, after computing and merging all."""
+        plan = self.plan()
+        results = plan.source.results
+        save_plan(plan, self.messages.append)
+        for study in plan.studies.values():
+            for name in study.jobs:
+                run_shard(results, name, threads, self.messages.append)
+            merge_study(results, study.name)
+        return phasehop.load(results.points(next(iter(plan.studies))))
+
+    def shards(self):
+        return sorted(Path("results/shards").glob("*.parquet"))
+
+    def snakemake(self, *arguments, ok=True, python=sys.executable, before=(), env=None):
+        """What Snakemake printed."""
+        command = [*before, python, "-m", "snakemake", *arguments, "--scheduler", "greedy"]
+        done = subprocess.run(
+            [*command, *([] if "--cores" in arguments or "--profile" in arguments else ["--cores", "1"])],
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            timeout=900,
+            env=os.environ | (env or {}),
+        )
+        assert (done.returncode == 0) == ok, done.stdout
+        assert "Traceback" not in done.stdout, done.stdout
+        return done.stdout
+
+
+@pytest.fixture
+def project(tmp_path, monkeypatch):
+    folder = tmp_path / "project"
+    made = Project(folder)
+    monkeypatch.chdir(folder)
+    return made
+
+
+@pytest.fixture
+def command(monkeypatch, capsys):
+    """Run `phasehop` in this process, check whether it succeeded, and return what it printed."""
+
+    def run(*arguments, ok=True):
+        monkeypatch.setattr(sys, "argv", ["phasehop", *map(str, arguments)])
+        monkeypatch.setattr(sys, "excepthook", sys.excepthook)  # typer replaces it
+        with pytest.raises(SystemExit) as caught:
+            cli.main()
+        output = "".join(capsys.readouterr()) + (str(caught.value.code) if caught.value.code else "")
+        assert (not caught.value.code) == ok, output
+        return output
+
+    return run

@@ -1,0 +1,125 @@
+"""Named numbers and tables, and the manuscript that `init --paper` adds."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from phasehop import InputError
+from phasehop.sweep.artifacts import build_manuscript
+from phasehop.sweep.config import read_config
+from phasehop.sweep.exports import export_numbers
+from phasehop.sweep.rounding import rounded
+
+
+@pytest.mark.parametrize(
+    ("value", "error", "text"),
+    [
+        (0.82714, 0.0119, "0.827 ± 0.012"),
+        (0.82714, 0.0354, "0.827 ± 0.035"),
+        (0.82714, 0.0367, "0.83 ± 0.04"),
+        (0.82714, 0.0097, "0.827 ± 0.010"),
+        (0.99996, 0.001, "1.0000 ± 0.0010"),
+        (-0.0001, 0.05, "0.00 ± 0.05"),
+        (-1234.5, 60, "−1230 ± 60"),
+        (1.234e-7, 5e-10, "(1.234 ± 0.005) × 10⁻⁷"),
+        (6.02e8, 2e6, "(6.020 ± 0.020) × 10⁸"),
+        (20.0, 0, "20"),
+        (0.123456, 0, "0.1235"),
+        (0.123456, float("nan"), "0.1235"),
+        (1.5e-9, 0, "1.5 × 10⁻⁹"),
+        (0.5, 1e-17, "0.5"),
+        (2.5, float("inf"), "2.5 ± ∞"),
+        (float("inf"), 0, "∞"),
+    ],
+)
+def test_rounding(value, error, text):
+    assert rounded(value, error).text() == text
+
+
+def test_latex_forms():
+    assert rounded(1.234e-7, 5e-10).latex() == r"(1.234 \pm 0.005) \times 10^{-7}"
+    assert rounded(float("-inf")).latex() == r"-\infty"
+
+
+def export(project):
+    results = project.sweep().results
+    points = project.run()
+    export_numbers(results, project.messages.append)
+    return points, json.loads((results.paper / "numbers.json").read_bytes())
+
+
+def test_numbers_follow_the_tables(project):
+    numbers = {
+        "bestM": {"study": "s", "column": "m", "where": {"engine": "Exact"}, "at_max": "R"},
+        "exactR": {"study": "s", "column": "R", "where": {"engine": "exact", "m": "4.0"}, "digits": 2},
+        "sampledR": {"study": "s", "column": "R", "where": {"engine": "ssa", "m": 4}},
+    }
+    points, exported = export(project.configure({"numbers": numbers}, engine=["ssa", "exact"], m=[4, 9], T=2))
+    assert exported["numbers"]["sampledR"]["value"] == points["R"][0]
+    assert exported["numbers"]["sampledR"]["se"] == points["R_se"][0] > 0
+    assert [line for line in Path("results/paper/numbers.tex").read_text().splitlines() if line[0] != "%"] == [
+        r"\newcommand{\bestM}{\ensuremath{9}}",
+        rf"\newcommand{{\exactR}}{{\ensuremath{{{points['R'][2]:.2g}}}}}",
+        rf"\newcommand{{\sampledR}}{{\ensuremath{{{rounded(points['R'][0], points['R_se'][0]).latex()}}}}}",
+    ]
+    assert "numbers.sampledR: its row is flagged" in project.messages[-1]
+
+
+def test_a_latex_table_escapes_text_and_marks_gaps(project):
+    cases = [{"label": "a_b & $5 {κ} 9%"}, {"label": "[x]\\", "omega": 1, "N": 3, "m": 3}]
+    tables = {"all": {"study": "s", "columns": ["case", "kappa", "X_re"]}}
+    points, _ = export(project.configure({"tables": tables}, cases=cases))
+    assert [line for line in Path("results/paper/all.tex").read_text().splitlines() if line.endswith(r"\\")] == [
+        r"case & $\kappa$ & X\_re \\",
+        rf"a\_b \& \$5 \{{$\kappa$\}} 9\% & \ensuremath{{1}} & \ensuremath{{{points['X_re'][0]:.4g}}} \\",
+        r"{[}x]\textbackslash{} & \ensuremath{1} & -- \\",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "entry", "words"),
+    [
+        ("R2", {}, "use only the letters a to z"),
+        ("x", {"study": "t"}, "unknown study 't'"),
+        ("x", {"column": "Rr"}, "no column 'Rr'. Did you mean 'R'?"),
+        ("x", {}, "'where' selects 2 rows"),
+        ("x", {"where": {"m": 6}}, "no row has m = 6"),
+        ("x", {"at_max": "R", "at_min": "R"}, "not both"),
+    ],
+)
+def test_a_bad_selection_stops_before_any_job(project, name, entry, words):
+    message = project.configure({"numbers": {name: {"study": "s", "column": "R"} | entry}}, m=[4, 5]).refusal()
+    assert message.startswith(f"config.yaml: numbers.{name}: ")
+    assert words in message
+
+
+def test_a_manuscript_error_names_its_file(project):
+    results = project.configure().write("#nothing", "paper.typ").plan().source.results
+    with pytest.raises(InputError, match=r"(?s)paper.typ: .*unknown variable"):
+        build_manuscript(results, Path("paper.typ"), [])
+
+
+def test_init_writes_a_valid_project_and_overwrites_nothing(tmp_path, monkeypatch, command):
+    monkeypatch.chdir(tmp_path)
+    Path("Snakefile").write_text("mine")
+    command("init", ".", "--paper")
+    assert "is valid" in command("check")
+    assert Path("profiles/slurm/config.yaml").is_file()
+    assert "exists already" in command("init", ok=False)
+    assert "exists already" in command("init", "--paper", ok=False)
+    assert Path("Snakefile").read_text() == "mine"
+    assert "Snakefile" in command("init", "Snakefile/below", ok=False)
+
+
+def test_init_adds_a_manuscript_to_an_existing_project(project, command):
+    before = Path("config.yaml").read_text()
+    command("init", "--paper")
+    assert Path("config.yaml").read_text().startswith(before)
+    assert read_config(Path("config.yaml")).config.manuscript == "paper.typ"
+
+
+def test_init_leaves_a_config_alone_that_it_cannot_extend(project, command):
+    before = (project.configure().folder / "config.yaml").read_bytes()  # JSON, which takes no further line
+    assert "add the key 'manuscript: paper.typ' yourself" in command("init", "--paper", ok=False)
+    assert Path("config.yaml").read_bytes() == before
