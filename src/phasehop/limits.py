@@ -16,6 +16,7 @@ YAML_ALIASES = 1000
 YAML_NODES = 10**6
 EXACT_STATES = 300_000
 EXACT_QUALITY_STATES = 10_000
+SBML_TERMS = 500_000
 CORE_HOURS = 1000.0
 WAITING_SHAPE = 0.01  # a lower limit: below it, gamma waiting times underflow
 

@@ -45,7 +45,7 @@ class Paths(ABC):
         return record
 
     def _signals(self, record: Array) -> Complexes:
-        return np.exp(1j * self._phases(record))
+        return np.asarray(np.exp(1j * self._phases(record)))
 
     def _step(self, times: Floats) -> Array:
         record = self._advance(times)

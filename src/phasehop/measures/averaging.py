@@ -1,7 +1,7 @@
 """What the measures that average over time share: defaults, burn-in, and the check that it was enough."""
 
 from abc import abstractmethod
-from typing import Any
+from typing import Any, ClassVar
 
 from phasehop.engines.base import Solved
 from phasehop.measures.base import ENOUGH, Measure, Request, Result
@@ -18,7 +18,7 @@ def _start_matters(request: Request) -> bool:
 
 class TimeAverage(Measure):
     options = ("T", "burn_in", "replicas", "precision", "max_T")
-    exact_columns = ("T_used", "burn_in_used", "replicas_used")
+    exact_columns: ClassVar[tuple[str, ...]] = ("T_used", "burn_in_used", "replicas_used")
     initial = "aligned"
     relaxations = 500.0  # the default T
 
@@ -62,7 +62,7 @@ class TimeAverage(Measure):
                 break
         result.flags |= ensemble.flags
         moving = request.random and request.system.dephasing > 0
-        if moving and request.replicas < ENOUGH and request.T < 10 * request.relaxation:
+        if moving and request.replicas < ENOUGH and request.T * request.replicas < 200 * request.relaxation:
             result.flags.add("short")
         if request.replicas < ENOUGH / 4 and _start_matters(request):
             result.flags.add("few_replicas")

@@ -11,7 +11,7 @@ from phasehop.engines.paths import Paths
 from phasehop.measures import tails
 from phasehop.measures.averaging import TimeAverage
 from phasehop.measures.base import ENOUGH, Request, Result
-from phasehop.measures.batches import average
+from phasehop.measures.batches import average, student
 from phasehop.measures.ensemble import Ensemble
 from phasehop.measures.fitting import qualities
 
@@ -44,10 +44,9 @@ class Quality(TimeAverage):
             return Result({}, {"no_decay"}).add(self.estimates, np.full(4, math.nan), math.nan)
         estimates, settled = _read_decays(request, lags, C)
         values = np.array([qualities(list(each)) for each in zip(*estimates, strict=True)])
-        se = tails.jackknife_error(values)
+        se = student(ENOUGH) * tails.jackknife_error(values)
         flags = (set() if settled else {"tail"}) | (average(order).flags & {"burn_in"})
-        # A jackknife needs groups far longer than the lags, and a ratio an error well below its size.
-        if request.T * request.replicas < 200 * request.relaxation or not se[3] < 0.2 * values[0, 3]:
+        if not se[3] < 0.2 * values[0, 3]:  # Q is a ratio: its error is skewed unless k is well known
             flags.add("short")
         return Result({}, flags).add(self.estimates, values[0], se)
 
@@ -59,7 +58,7 @@ class Quality(TimeAverage):
         each = max(16, round(request.T / batches / self.spacing(request)))
         spacing = request.T / (batches * each)
         independent = each * max(1, min(batches, batches * request.replicas // ENOUGH))
-        octaves = int(np.clip(math.log2(independent / 64), 1, _MOST_OCTAVES))
+        octaves = int(np.clip(math.log2(independent / 32), 1, _MOST_OCTAVES))
         lags = spacing * octave_lags(octaves)
 
         def accumulate(paths: Paths) -> tuple[Complexes, Floats]:
@@ -110,4 +109,4 @@ def _read_decays(request: Request, lags: Floats, C: Complexes) -> tuple[list[lis
         tails.decays(lags, G, curve.exponents[:, octave], octave)
         for G, curve, (octave, _) in zip(own, slow, found, strict=True)
     ]
-    return decays, all(settled for _, settled in found)
+    return [each for each, _ in decays], all(settled for _, settled in (*found, *decays))

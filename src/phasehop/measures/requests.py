@@ -14,7 +14,7 @@ from phasehop.engines.base import Problem
 from phasehop.errors import InputError, choose, suggest
 from phasehop.measures import MEASURES
 from phasehop.measures.base import Precision, Request, Result
-from phasehop.model.initial import as_initial
+from phasehop.model.initial import as_initial, require_size
 from phasehop.model.numbers import real, reals, whole
 from phasehop.model.system import System
 
@@ -76,8 +76,7 @@ def make_request(system: System, measure: str, engine: str, options: Mapping[str
     check_option_names(kind.name, list(options))
     given = {name: OPTIONS[name](name, value) for name, value in options.items() if value is not None}
     initial = given.pop("initial", kind.initial)
-    if not isinstance(initial, str) and len(initial) != system.N:
-        raise InputError(f"initial lists {len(initial)} states for {system.N} oscillators.")
+    require_size(initial, system)
     problem = Problem(solver.adapt(system), kind.name, initial, seed, given.pop("dt", None))
     solver.check(problem)
     effort = "T" if "T" in kind.options else "replicas"

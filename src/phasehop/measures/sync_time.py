@@ -119,10 +119,12 @@ class SyncTime(Measure):
             mean += 1e-12
             # The crossings of the band ± 1.96 se bound a 95% interval, however the curve bends.
             early, late, certain = (_crossing(t, mean + z * np.nan_to_num(se)) for z in (1.96, -1.96, -4))
-            if not math.isnan(certain):
-                taus[k], errors[k] = _crossing(t, mean), (late - early) / 3.92 + 0 * se[0]
-            elif not math.isnan(early):
+            within_noise = k == 1 and mean[t > t[-1] / 2].mean() < 2 * se[t > t[-1] / 2].mean()
+            if within_noise or (math.isnan(certain) and not math.isnan(early)):
                 result.flags.add("marginal")
+            if k == 1 or not math.isnan(certain):  # ν R is sure to be reached, but 1/2 is not
+                taus[k] = _crossing(t, mean)
+                errors[k] = ((t[-1] if math.isnan(late) else late) - early) / 3.92 + 0 * se[0]
         result.flags |= ensemble.flags
         if "unstable" in result.flags:
             taus[:] = errors[:] = math.nan

@@ -3,6 +3,7 @@
 Arrays here are [estimate, lag]: row 0 uses all the data, and each further row leaves one group out (a jackknife).
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -30,7 +31,7 @@ def curve(lags: Floats, values: Complexes, carrier: float) -> Curve:
     size = np.abs(values[:, known]) + 1e-300
     exponents = np.empty((len(values), len(ends)), complex)
     frequency = carrier + np.angle(values[0, 1] * np.exp(-1j * carrier * lags[1])) / lags[1]
-    for octave, (begin, end) in enumerate(zip(known[:-1], known[1:], strict=True)):
+    for octave, (begin, end) in enumerate(pairwise(known)):
         gap = lags[end] - lags[begin]
         # The last octave's frequency tells how many whole turns this one holds.
         turn = np.angle(values[:, end] * values[:, begin].conj() * np.exp(-1j * frequency * gap))
@@ -51,24 +52,29 @@ def plateau(lags: Floats, slow: Curve, relaxation: float) -> tuple[int, bool]:
     It is the later of the first two that agree: faster modes then bias the earlier by about its error at most,
     and this one by far less.
     """
-    early = min(relaxation, 1 / max(-slow.exponents[0, 0].real, 1e-300)) / 4
+    # Before phase differences relax, the exponent can rest on a false plateau.
+    early = min(relaxation, 0.3 / max(-slow.exponents[0, 0].real, 1e-300))
     for octave in range(1, slow.usable):
         here, before = slow.exponents[:, octave], slow.exponents[:, octave - 1]
-        if lags[slow.ends[octave - 1]] / 2 < 0.99 * early or not _agree(before, here, 2.5):
+        if lags[slow.ends[octave - 1]] / 2 < 0.8 * early or not _agree(before, here, 2.5):
             continue
         if octave + 1 == slow.usable or _agree(here, slow.exponents[:, octave + 1], 3):
             return octave, True
     return max(slow.usable - 1, 0), False
 
 
-def decays(lags: Floats, G: Curve, tail: Complexes, octave: int) -> list[Decay]:
-    """G as measured until it follows the tail or has died out, and the tail from there: far lags only add noise."""
-    last = octave
-    while last + 1 < min(G.usable + 1, len(G.ends)) and not _agree(G.exponents[:, last], tail, 2.5):
+def decays(lags: Floats, G: Curve, tail: Complexes, octave: int) -> tuple[list[Decay], bool]:
+    """G as measured until it follows the tail or has died out, since far lags only add noise; and whether it did."""
+    last, final = octave, max(octave, min(G.usable, len(G.ends) - 1))
+    while last < final and not _agree(G.exponents[:, last], tail, 2):
         last += 1
-    stop = G.ends[last] + 1
+    # Past the last lag, a G that has not joined the tail goes on at its own rate.
+    joined = last >= G.usable or _agree(G.exponents[:, last], tail, 2) or (G.exponents[:, last].real >= 0).any()
+    onward, stop = tail if joined else G.exponents[:, last], G.ends[last] + 1
     carrier = G.exponents[0, min(last, max(G.usable - 1, 0))].imag
-    return [tabulated(lags[:stop], row[:stop], rate, carrier) for row, rate in zip(G.values, tail, strict=True)]
+    rows = zip(G.values, onward, tail, strict=True)
+    found = [tabulated(lags[:stop], row[:stop], rate, carrier)._replace(tail=slowest) for row, rate, slowest in rows]
+    return found, bool(joined or abs(G.values[0, stop - 1]) < 0.2)
 
 
 def slowest_combination(C: Complexes, lag: int) -> Complexes:

@@ -40,7 +40,7 @@ class Coupling:
             )
         # sin π must be exactly 0 and sin π/2 exactly 1, or forbidden jumps get a tiny rate.
         nearest = np.rint(values)
-        return np.where(np.abs(values - nearest) < _ROUNDING, nearest, np.clip(values, -1, 1))
+        return np.asarray(np.where(np.abs(values - nearest) < _ROUNDING, nearest, np.clip(values, -1, 1)))
 
     def table(self, m: int) -> Floats:
         """Γ(2πd/m) for d = 0 … m − 1."""

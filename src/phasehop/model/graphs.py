@@ -23,7 +23,7 @@ def generate(spec: specs.Graph, N: int, disorder: Disorder) -> Wiring:
     if isinstance(spec, specs.Lattice):
         width = lattice_width(spec.width, N)
         degree = sum(min(side - 1, 2) if spec.periodic else 2 * (side - 1) / side for side in (width, N // width))
-        most = sum(min(side - 1, 2) for side in (width, N // width))
+        most: float = sum(min(side - 1, 2) for side in (width, N // width))
         return _wiring(spec, N, degree, most, lambda: _lattice(N, width, spec.periodic))
 
     def drawn(generator: str, *args: float, **options: Any) -> Callable[[], Sparse]:

@@ -20,6 +20,11 @@ def as_initial(name: str, given: object) -> Initial:
     return tuple(states.astype(np.int64).tolist())
 
 
+def require_size(initial: Initial, system: System) -> None:
+    if not isinstance(initial, str) and len(initial) != system.N:
+        raise InputError(f"initial lists {len(initial)} states for {system.N} oscillators.")
+
+
 def initial_states(system: System, initial: Initial) -> Ints:
     """n_i at t = 0, for any initial state but `random`, which each engine draws or averages over."""
     if initial == "aligned":

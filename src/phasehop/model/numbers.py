@@ -30,7 +30,7 @@ def real(name: str, value: object, minimum: float = -math.inf, *, above: bool = 
     if isinstance(value, str):
         number = _parse(value)
     elif isinstance(value, float | int | Real) and not isinstance(value, bool):
-        number = float(value) if -_LARGEST < value < _LARGEST else math.inf
+        number = math.inf if isinstance(value, int) and abs(value) > _LARGEST else float(value)
     if not abs(number) < _LARGEST:
         comma = isinstance(value, str) and "," in value
         hint = " Write decimals with a point, and lists in [brackets]." if comma else ""

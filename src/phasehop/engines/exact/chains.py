@@ -132,7 +132,8 @@ def _counted_moves(
 
     def own_rates(rows: Ints, n: int, tagged: bool) -> Iterator[tuple[int, Floats]]:
         """The steps that one oscillator at distance n takes alone, and their rates."""
-        up, down = np.zeros(len(rows)), np.zeros(len(rows))
+        up: Floats = np.zeros(len(rows))
+        down = up
         if system.scheme != "exchange":
             g = np.roll(table, n)
             pull, size = (np.einsum("sn,n->s", counts[rows], f) + (not tagged) * (f[0] - f[n]) for f in (g, abs(g)))

@@ -21,14 +21,16 @@ def resolution(system: System, bulk: float, largest: float, dt: float | None = N
     `bulk` is the detuning that 98% of the oscillators stay within, and `largest` that of the fastest below the cut.
     """
     stiffness, small = _stiffness(system), system.N < 50
-    cut = max((200 if small else 8) * stiffness, 0 if small and system.N > 1 else bulk)
-    rate = max(stiffness / (0.05 if small else 0.2), min(largest, cut) / (0.1 if small else TURN))
-    step = 1 / rate if stiffness else float("inf")
+    needed = max(8 * stiffness, 0 if small else bulk)
+    if not stiffness:
+        return float("inf"), needed
     if dt is None:
-        return step, cut
-    if dt > 10 * step:
-        raise InputError(f"dt = {dt:g} is too coarse for this system. Use at most {10 * step:.3g}, or leave it unset.")
-    return dt, max(cut, TURN / dt)
+        cut = 200 * stiffness if small else needed
+        return 1 / max(stiffness / (0.05 if small else 0.2), min(largest, cut) / (0.1 if small else TURN)), cut
+    coarsest = 2 / max(stiffness, min(largest, needed) / TURN)
+    if dt > coarsest:
+        raise InputError(f"dt = {dt:g} is too coarse for this system. Use at most {coarsest:.3g}, or leave it unset.")
+    return dt, max(needed, TURN / dt)
 
 
 class _Flow(Engine):

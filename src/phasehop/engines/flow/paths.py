@@ -79,7 +79,7 @@ class _Rigid(Flow):
     """Φ at an equilibrium of the phase differences. Integrating would let rounding errors leave an unstable one."""
 
     def _advance(self, times: Floats) -> Array:
-        speed = speeds(self._field, self._theta[0]).mean()
+        speed = float(speeds(self._field, self._theta[0]).mean())
         return self._theta[:, None, None] + speed * times[:, None, None]
 
 

@@ -92,15 +92,20 @@ def solve(problem: Problem, seconds: float) -> Solved:
     if system.pull:
         # The uniform density is a fixed point that any finite N leaves if it is unstable: mix in a peak.
         density.X += 1e-2 * (1 - density.X) * (abs(density.X[1] @ density.terms.weights) < 1e-9)
-    taper = np.sin(np.pi * (np.arange(64) + 0.5) / 64) ** 4
-    window, history, settled = 10 * system.relaxation(), [], False
+    taper = np.sin(np.pi * (np.arange(128) + 0.5) / 128) ** 4
+    history: list[Floats] = []
+    window, settled = 10 * system.relaxation(), False
     while not settled and len(history) < 60:
-        records = density.records(density.now + window * np.arange(1, 65) / 64)[0]
+        records = density.records(density.now + window * np.arange(1, 129) / 128)[0]
         history.append(taper @ records / taper.sum())
         if len(history) > 1:
             change = np.abs(history[-1] - history[-2])
             growing = history[-1][0] > history[-2][0] and change[0] > 1e-4 * history[-1][0] > 1e-24
-            settled = change[0] < 1e-8 and not growing and (not frequency or change.max() < 1e-7 * system.pull)
+            # Averages that scatter, instead of creeping one way, show only what is left of a ripple.
+            trend = np.diff([values[0] for values in history[-4:]])
+            tolerance = 1e-5 if len(trend) == 3 and trend.min() < 0 < trend.max() else 1e-8
+            calm = change[0] < 1e-8 or np.abs(trend).max() < tolerance
+            settled = calm and not growing and (not frequency or change.max() < 10 * tolerance * system.pull)
         window *= 1.1
     flags = set() if settled else {"unconverged"}
     if frequency:

@@ -119,7 +119,7 @@ def _apply_summed(rule: Rule, ring: Ring, block: Block, start: int, stop: int) -
     state, g, m = ring.state, rule.gamma, rule.m
     N = len(state) - ANY
     for k in range(start, stop):
-        i, u = np.int64(block.i[k]), block.u[k]
+        i, u = int(np.int64(block.i[k])), block.u[k]
         if u < 0 or u == ONE:
             _move(m, ring, i, 1 if u < 0 else -1)
             continue
@@ -278,7 +278,7 @@ def prepare(problem: Problem, seconds: float) -> Starter:
             super().__init__(problem, replicas, seconds)
             total = np.pad(start_states(problem, replicas), ((0, 0), (0, ANY)))
             state = (total % m).astype(kind)
-            occupation = [np.bincount(row[:N], minlength=m) if by_occupation else [] for row in state]
+            occupation = [np.bincount(row[:N], minlength=m) if by_occupation else row[:0] for row in state]
             self._group = Replicas(
                 state,
                 total if unwrap else np.empty((self.count, 0), np.int64),

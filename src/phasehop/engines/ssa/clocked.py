@@ -73,7 +73,7 @@ def _mean_gamma(rule: Rule, clocks: Clocks, N: int, i: int, copy: int, time: flo
     complete = len(rule.pointers) == 0
     pull = strength = 0.0
     for e in range(0 if complete else rule.pointers[i], N if complete else rule.pointers[i + 1]):
-        j, weight = (e, 1.0 * (e != i)) if complete else (np.int64(rule.inputs[e]), rule.weights[e])
+        j, weight = (e, 1.0 * (e != i)) if complete else (int(np.int64(rule.inputs[e])), rule.weights[e])
         pull += weight * rule.gamma[(_read(clocks, copy + j, time) - clocks.states[i]) % rule.m]
         strength += weight
     return pull / strength

@@ -31,5 +31,5 @@ def events_by(expected: float, per_epoch: float, streams: Words, tally: Ints) ->
     cut = np.int64((position - (tally[EPOCHS] - 1)) * 2.0**62)
     count: int = tally[BEFORE]
     for _ in range(tally[INSIDE]):
-        count += np.int64(word(placing) >> U(2)) < cut
+        count += int(np.int64(word(placing) >> U(2)) < cut)
     return count

@@ -25,7 +25,7 @@ _TURNS = 4
 
 
 class Ladder(NamedTuple):
-    """From d, the outcome is the number of cuts[4d + k] that a random word passes, and leads to targets[4d + outcome]."""
+    """From d, the outcome is how many of cuts[4d + k] a random word passes. It leads to targets[4d + outcome]."""
 
     cuts: Words
     targets: Array
