@@ -107,6 +107,13 @@ def test_windows_files_give_the_clean_plan(project, command, encoding):
     assert ("--config configfile=config.yaml" in command("check")) == (not encoding.startswith("utf-8"))
 
 
+@pytest.mark.parametrize(
+    "content", [CLEAN.replace(" ", "\xa0").encode(), CLEAN.replace("é", "結合・位相").encode("cp932")]
+)
+def test_pasted_spaces_and_foreign_comments_change_nothing(project, content):
+    assert project.write(content).plan().studies["s"].keys == project.write(CLEAN).plan().studies["s"].keys
+
+
 def test_anchors_and_merge_keys_are_followed(project):
     project.write(CLEAN.replace("  s:", "  s: &base") + "  other: {<<: *base, m: 12}\n")
     assert project.plan().studies["other"].columns()["m"] == [12]
@@ -140,6 +147,7 @@ def span(num):
         ({"engine": "ssa", "replicas": limits.REPLICAS + 1}, "replicas is"),
         ({"kappa": {"from": 0, "to": 1, "step": 1e-300}}, "the number of values"),
         ({"kappa": span(1001), "phi0": span(1000)}, "the number of runs"),
+        ({"omega": {"distribution": "normal", "loc": span(300), "scale": span(300)}}, "the number of combinations"),
         ({"kappa": span(1001), "realizations": 1000}, "the number of runs"),
         ({"measure": "transient", "t": span(1000), "kappa": span(1000), "phi0": span(21)}, "output rows"),
         ({"measure": "trajectory", "engine": "ssa", "omega": 1, "N": 10**6, "t": span(100)}, "output rows"),

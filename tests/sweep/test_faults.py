@@ -127,8 +127,8 @@ def test_an_interrupted_sweep_finishes_with_the_same_command(project, stop):
     finished = {path: path.stat().st_mtime_ns for path in project.shards()}
     assert 0 < len(finished) < 3
     if stop == signal.SIGKILL:
-        assert "--unlock" in project.snakemake(TABLE, "--rerun-incomplete", ok=False)
+        assert "--unlock" in project.snakemake(TABLE, ok=False)
         project.snakemake("--unlock")
-    assert f"{len(finished)} of 3 runs are done" in project.snakemake(TABLE, "--rerun-incomplete")
+    assert f"{len(finished)} of 3 runs are done" in project.snakemake(TABLE)
     pd.testing.assert_frame_equal(phasehop.load(TABLE), clean)
     assert min(path.stat().st_mtime_ns for path in project.shards()) == min(finished.values())

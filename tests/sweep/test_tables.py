@@ -1,5 +1,6 @@
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 
 import phasehop
@@ -29,6 +30,27 @@ def test_points_are_the_average_of_the_runs(project, monkeypatch, block, setting
     np.testing.assert_allclose(points[f"{column}_se"], error, rtol=1e-10)
     assert (points[f"{column}_se"] > 0).all()
     assert points["flag"].str.contains("few_realizations").all()
+
+
+@pytest.mark.parametrize(
+    ("raised", "disordered", "flag"),
+    [
+        (["capped tail", "tail", ""], False, "capped tail"),
+        (["short", ""], True, "few_realizations short"),
+        (["short"] * 8, True, ""),  # their scatter gives the error
+        (["burn_in"] * 2 + [""] * 8, True, ""),  # as often as chance raises it
+        (["burn_in"] * 3 + [""] * 7, True, "burn_in"),
+    ],
+)
+def test_flags_of_a_point_come_from_its_realizations(raised, disordered, flag):
+    point, n = np.zeros(len(raised), int), np.array([len(raised)])
+    assert merge._flags(pa.chunked_array([raised]), point, n, np.array([disordered])).to_pylist() == [flag]
+
+
+def test_one_missing_value_makes_the_mean_missing():
+    values, point = np.array([1, np.nan, 1, 3]), np.array([0, 0, 1, 1])
+    averages = merge._average(values, np.zeros(4), point, np.array([2, 2]), np.array([False, False]))
+    np.testing.assert_equal(averages, [[np.nan, 2], [np.nan, 1]])
 
 
 def test_realizations_of_one_exact_value_are_that_value(project):

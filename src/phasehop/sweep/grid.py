@@ -21,13 +21,14 @@ from phasehop.sweep.schema import Point, Range, Study
 
 WHOLE_LISTS = ("values", "theta", "sin", "cos")  # a list under these keys is one value, not an axis
 _INTEGERS = ("m", "N", "replicas", "max_replicas", "k", "width")
+_MOST_MAPPINGS = 50_000  # on one axis; each is checked by itself
 _SHRUNK = "Use fewer values or realizations, or split the config."
 
 
 class Value(NamedTuple):
     live: Any  # with files at their own paths
     recorded: Any  # with files and long lists named by content
-    columns: dict[str, Any]
+    columns: tuple[tuple[str, Any], ...]  # pairs, which are smaller than a dict
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ def _expand_case(study: Study, settings: dict[str, Any], label: str | None, inpu
     if "t" in settings:
         with located("t"):
             times = _alternatives("t", settings["t"])
-        axes["t"] = [Value(*inputs.keep(as_times("t", times).tolist()), {})]
+        axes["t"] = [Value(*inputs.keep(as_times("t", times).tolist()), ())]
     return Case(label, axes, realizations, frozenset(settings))
 
 
@@ -98,7 +99,7 @@ def _axis(name: str, values: list[Any], inputs: Inputs) -> list[Value]:
         fraction = next((value for value in values if not value.is_integer()), values[0])
         (kind,) = {type(_check(name, value, inputs).live) for value in (min(values), max(values), fraction)}
         numbers = dict.fromkeys(_tidy(kind(value + 0.0)) for value in values)
-        return [Value(number, number, {name: number}) for number in numbers]
+        return [Value(number, number, ((name, number),)) for number in numbers]
     distinct = {}
     for value in values:
         checked = _check(name, value, inputs)
@@ -135,7 +136,7 @@ def _crossed(mapping: dict[str, Any]) -> Iterator[dict[str, Any]]:
         with located(key):
             axes.append([value] if str(key).strip().lower() in WHOLE_LISTS else _alternatives(key, value))
         size *= len(axes[-1])
-        limits.require("the number of values", size, limits.RUNS, _SHRUNK)
+        limits.require("the number of combinations", size, _MOST_MAPPINGS, "Use fewer values.")
     return (dict(zip(mapping, values, strict=True)) for values in itertools.product(*axes))
 
 
@@ -170,16 +171,16 @@ def _check(name: str, given: Any, inputs: Inputs) -> Value:
         plain = {"network": "all-to-all", "coupling": "sakaguchi"}
         if name not in plain and (name == "omega" or fields_of(Point)[name].default is not None):
             raise InputError(f"{name} can't be null.")
-        return Value(None, None, {name: plain.get(name)})
+        return Value(None, None, ((name, plain.get(name)),))
     if name == "initial":
         with located(name):
             initial = as_initial(name, parse(Values, given).values if isinstance(given, dict) else given)
         if isinstance(initial, str):
-            return Value(initial, initial, {name: initial})
-        return Value(*inputs.keep(list(initial)), {name: _label(list(initial))})
+            return Value(initial, initial, ((name, initial),))
+        return Value(*inputs.keep(list(initial)), ((name, _label(list(initial))),))
     if name not in VARIANTS or (name == "omega" and not isinstance(given, dict)):
         value = _tidy(real(name, given) if name == "omega" else getattr(parse(Point, {name: given}), name))
-        return Value(value, value, {name: value})
+        return Value(value, value, ((name, value),))
     with located(name):
         if not isinstance(given, dict | str):
             raise InputError(f"expected a name or a mapping, not {given!r}.")
@@ -189,7 +190,7 @@ def _check(name: str, given: Any, inputs: Inputs) -> Value:
             return _check(name, None, inputs)
         title = next(key for key in ("file", "kind", "distribution", "values") if key in spec)
         columns = {name if key == title else f"{name}_{key}": _label(value) for key, value in spec.items()}
-        return Value(*inputs.keep(spec), columns)
+        return Value(*inputs.keep(spec), tuple(columns.items()))
 
 
 def _label(value: Any) -> Any:

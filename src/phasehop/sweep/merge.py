@@ -91,7 +91,9 @@ def _flags(flags: Any, row: Ints, n: Ints, disordered: Any) -> Any:
     texts, code = coded.dictionary.to_pylist(), coded.indices.to_numpy()
     raised = {"few_realizations": disordered & (n < _ENOUGH_REALIZATIONS)}
     for word in {word for text in texts for word in text.split()}:
-        raised[word] = np.bincount(row, np.array([word in text.split() for text in texts])[code]) > 0
+        # Of many short runs, a few look as if their start still showed by chance alone.
+        chance = n // 5 if word == "burn_in" else 0
+        raised[word] = np.bincount(row, np.array([word in text.split() for text in texts])[code]) > chance
     if "short" in raised:
         raised["short"] &= n < _ENOUGH_REALIZATIONS  # the scatter gives the error then
     words = sorted(raised)

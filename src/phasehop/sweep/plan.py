@@ -59,6 +59,7 @@ def make_plan(source: Source, cluster: bool = False) -> Plan:
     try:
         return _make_plan(source, cluster)
     finally:
+        gc.freeze()
         if collecting:
             gc.enable()
 
@@ -122,7 +123,8 @@ def _add_grid(plan: StudyPlan, grid: Grid, seen: set[str], seconds: float, hours
         plan.points.append(point.columns)
         plan.disordered.append(point.disordered)
         plan.rows += point.cost.rows * len(realizations)
-        _require_room(seconds, hours, plan.rows)
+        if seconds > 3600 * hours or plan.rows > limits.ROWS:
+            _require_room(seconds, hours, plan.rows)
     plan.keys += [task.key for task in tasks]
     # Points that differ only in the innermost axes stay together, realization by realization, to share their parts.
     plan.tasks.update((task.key, task) for first in realizations for task in tasks[first :: len(realizations)])

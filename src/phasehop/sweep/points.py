@@ -65,9 +65,7 @@ class Grid:
         self._record = {name: value.recorded for name, value in fixed.items() if value.recorded is not None}
         self._record |= {"measure": measure, "seed": seed}
         self._columns: dict[str, Any] = {"case": case.label} if case.label else {}
-        self._columns |= {
-            key: cell for value in fixed.values() for key, cell in value.columns.items() if cell is not None
-        }
+        self._columns |= {key: cell for value in fixed.values() for key, cell in value.columns if cell is not None}
         self._columns["realizations"] = case.realizations
 
     def __iter__(self) -> Iterator[GridPoint]:
@@ -75,10 +73,10 @@ class Grid:
 
     def _point(self, values: Sequence[Value]) -> GridPoint:
         record, columns = self._record.copy(), self._columns.copy()
-        for name, value in zip(self._varied, values, strict=True):
-            columns.update(value.columns)
-            if value.recorded is not None:
-                record[name] = value.recorded
+        for name, (_, recorded, cells) in zip(self._varied, values, strict=True):
+            columns |= cells
+            if recorded is not None:
+                record[name] = recorded
         try:
             _complete(record)
             request = self._builder.request(record)

@@ -76,15 +76,14 @@ class Builder:
     def __init__(self, resolve: Callable[[Any], Any]) -> None:
         self._resolve = resolve
         self._parts: tuple[Any, Any] = (None, None)
-        self._couplings: dict[str, Any] = {}
+        self._couplings: dict[tuple[str, float], Any] = {}
 
     def request(self, record: Record, seed: int = 0) -> Request:
         get, resolve = record.get, self._resolve
-        disorder = Disorder(get("seed") or 0, get("realization", 0))
-        shape = (record["omega"], get("network"), get("N"), disorder)
+        shape = (record["omega"], get("network"), get("N"), get("seed") or 0, get("realization", 0))
         if shape != self._parts[0]:
-            self._parts = shape, build_parts(resolve(shape[0]), resolve(shape[1]), shape[2], disorder)
-        name = f"{get('coupling')} {record['phi0']}"
+            self._parts = shape, build_parts(resolve(shape[0]), resolve(shape[1]), shape[2], Disorder(*shape[3:]))
+        name = str(get("coupling")), record["phi0"]
         if name not in self._couplings:
             if len(self._couplings) > 100:
                 self._couplings.clear()

@@ -1,5 +1,6 @@
 """YAML as plain lists, mappings and text. Scalars stay text, so that 010 or 1e-3 can't be misread on the way."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -14,16 +15,19 @@ _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 def read_yaml(path: Path) -> Any:
     text = read_text(path, limit=limits.CONFIG_BYTES)
+    # Text from a web page has no-break spaces, and a comment in another code page decodes to control characters.
+    text = re.sub("#.*", lambda comment: re.sub("[\x7f-\x9f]", "?", comment[0]), text.replace("\xa0", " "))
     with located(path):
         try:
             _check_size(text)
             root = yaml.compose(text, _Loader)
         except yaml.MarkedYAMLError as error:
             line = error.problem_mark.line + 1 if error.problem_mark else 1
-            hint = " Indent with spaces, not tabs." if "\t" in "".join(text.split("\n")[line - 1 : line]) else ""
-            raise InputError(f"line {line}: not valid YAML: {error.problem}.{hint}") from None
+            shown = "".join(text.split("\n")[line - 1 : line])
+            hint = "Indent with spaces, not tabs." if "\t" in shown else f"The line is {shown.strip()[:60]!r}."
+            raise InputError(f"line {line}: not valid YAML: {error.problem}. {hint}") from None
         except yaml.YAMLError as error:
-            raise InputError(f"not valid YAML: {str(error).splitlines()[0]}.") from None
+            raise InputError(f"not valid YAML: {str(error).splitlines()[0]}. Save the file as UTF-8.") from None
         if root is None:
             raise InputError("the file is empty. It needs a 'studies' section.")
         return _Builder().build(root, 0)
