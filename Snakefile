@@ -5,6 +5,14 @@
 include: "workflow/main.smk"
 
 
+PAPER = Path(workflow.basedir, "workflow/paper")
+
+if sweep.manuscript and sweep.manuscript.resolve() == (PAPER / "paper.typ").resolve():
+
+    include: "workflow/paper/rules.smk"
+
+
 rule all:
     input:
         rules.build_results.input,
+        PAPER_EXTRAS,
