@@ -1,0 +1,86 @@
+"""Time in draws, so that figures hold on other machines, and on one whose speed drifts.
+
+A draw is the time for one double from NumPy's default generator. It is timed just before and just after each run.
+"""
+
+import resource
+import time
+from collections.abc import Callable
+from statistics import median, quantiles
+from typing import NamedTuple
+
+import numpy as np
+
+Clock = Callable[[], float]
+_RNG, _BUFFER = np.random.default_rng(1), np.empty(16_384)
+
+
+class Effort(NamedTuple):
+    seconds: float  # of one timed run, at least
+    repeats: int
+    quick: bool
+
+
+FULL, QUICK = Effort(0.25, 9, False), Effort(0.08, 3, True)
+
+
+class Timing(NamedTuple):
+    seconds: float
+    draws: float
+
+
+class Cost(NamedTuple):
+    startup: Timing  # of a run with next to no events
+    event: float  # draws, without the start-up
+    overall: float  # draws an event, with it
+    spread: float  # the interquartile range of `overall`, as a share of it
+    events: float  # in a timed run
+
+
+def cpu_time() -> float:
+    """Seconds on any core, with those of finished child processes."""
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
+
+
+def draw() -> float:
+    """The seconds that a draw takes now."""
+    calls, start = 300, time.process_time()
+    for _ in range(calls):
+        _RNG.random(out=_BUFFER)
+    return (time.process_time() - start) / (calls * _BUFFER.size)
+
+
+def once(action: Callable[[], object], clock: Clock = cpu_time) -> Timing:
+    before, start = draw(), clock()
+    action()
+    seconds = clock() - start
+    return Timing(seconds, seconds / ((before + draw()) / 2))
+
+
+def typical(timings: list[Timing]) -> Timing:
+    return Timing(median(timing.seconds for timing in timings), median(timing.draws for timing in timings))
+
+
+def repeated(action: Callable[[], object], effort: Effort, clock: Clock = cpu_time) -> Timing:
+    return typical([once(action, clock) for _ in range(effort.repeats)])
+
+
+def duration(run: Callable[[float], object], seconds: float, T: float) -> float:
+    """The model time, T or more, at which `run` takes at least that many seconds."""
+    while (taken := once(lambda: run(T)).seconds) < seconds:  # noqa: B023
+        T *= min(20, 1.3 * seconds / max(taken, 1e-6))
+    return T
+
+
+def cost(run: Callable[[float], object], rate: float, effort: Effort, shortest: float = 0.0) -> Cost:
+    """The cost of `run(T)`, which makes `rate` events in unit time. Timed runs cover at least the time `shortest`."""
+    instant = 1 / rate
+    run(instant)  # compile, or load from the cache
+    startup = repeated(lambda: run(instant), effort)
+    # Long enough to dwarf the start-up or, where that is slow, to stand clear of it.
+    seconds = max(effort.seconds, min(20 * startup.seconds, 8 * effort.seconds), 3 * startup.seconds)
+    T = duration(run, seconds, max(shortest, 1000 * instant))
+    draws = [once(lambda: run(T)).draws for _ in range(effort.repeats)]
+    low, middle, high = quantiles(draws, method="inclusive")
+    return Cost(startup, (middle - startup.draws) / (rate * T), middle / (rate * T), (high - low) / middle, rate * T)
