@@ -161,6 +161,17 @@ def test_a_variant_is_named_with_its_own_setting():
     assert [label.get_text() for label in labels] == ["ring", "watts-strogatz, p = 0.1", "watts-strogatz, p = 0.5"]
 
 
+def test_a_text_setting_that_is_unset_has_a_place():
+    (ax,) = draw(table(precision=["2%", None]), ["precision"]).axes
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["2%", "unset"]
+    assert list(dots(ax)[0].get_ydata()) == [0, 1]
+
+
+def test_a_theory_that_is_the_same_for_every_colour_is_drawn_once():
+    rows = table(engine="exact", nu=[0.9, 0.99], m=[4, 5, 6]).eval("R = 1 / m")
+    assert len(lines(draw(rows, ["nu", "m"]).axes[0], "exact")) == 1
+
+
 @pytest.mark.parametrize("engine", ["ssa", "lna"])
 def test_flagged_rows_are_hollow(engine):
     rows = table(engine=engine, m=[4, 5, 6]).assign(flag=["", "short", ""])

@@ -62,6 +62,13 @@ def _keep(study: Study, name: str, most: int) -> tuple[Study, list[Any]]:
     return replace(study, rows=study.rows[column.isin([*kept, np.inf]) | column.isna()]), kept
 
 
+def _colours(study: Study, hue: str, levels: list[Any]) -> list[style.Colour]:
+    if hue == "engine":
+        return [marks.engine_colour(level) for level in levels]
+    ordered = study.is_numeric(hue) and hue not in ("m", "oscillator") and len(levels) > 4
+    return style.ramp(len(levels)) if ordered else style.colours(hue, levels)
+
+
 def plot_curves(study: Study) -> Figure:
     layout.note_missing(study)
     x, names = _choose_x(study), None
@@ -76,8 +83,7 @@ def plot_curves(study: Study) -> Figure:
     if not study.is_numeric(x):
         study, names = _keep(study, x, _MOST_NAMES)
     study, levels = _keep(study, hue, len(style.PALETTE))
-    colours = [marks.engine_colour(level) for level in levels] if hue == "engine" else style.colours(hue, levels)
-    roles = _Roles(x, hue, dict(zip(levels, colours, strict=True)), names, each)
+    roles = _Roles(x, hue, dict(zip(levels, _colours(study, hue, levels), strict=True)), names, each)
     count = len(study.values)
     facets = [name for name in others if name != hue]
     panels = layout.split(study, facets, layout.MOST_PANELS // count, share_limits=True)

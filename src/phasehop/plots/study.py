@@ -82,7 +82,9 @@ def read_study(points: pd.DataFrame, measure: str, axes: list[str], title: str) 
     if "case" in study.axes:
         study, followers = _name_cases(study, followers)
     study.notes.extend(f"{style.label(name)} varies too" for name in followers)
-    return _fold_variants(study)
+    study = _fold_variants(study)
+    gaps = [name for name in study.axes if not study.is_numeric(name) and study.rows[name].isna().any()]
+    return replace(study, rows=study.rows.astype(dict.fromkeys(gaps, object)).fillna(dict.fromkeys(gaps, "unset")))
 
 
 def _family_place(name: str, names: list[str]) -> int:

@@ -115,7 +115,12 @@ def colours(name: str, values: Sequence[Any]) -> list[Colour]:
         return [colour_of_m(m) for m in values]
     if len(values) <= len(PALETTE):
         return PALETTE[: len(values)]
-    return list(mpl.colormaps["viridis"](np.linspace(0, 0.9, len(values))))
+    return ramp(len(values))
+
+
+def ramp(count: int) -> list[Colour]:
+    """Colours in order, from dark to light."""
+    return list(mpl.colormaps["viridis"](np.linspace(0, 0.9, count)))
 
 
 def dots(ax: Axes, rows: pd.DataFrame, x: str, y: str, colour: Colour, **options: Any) -> None:
