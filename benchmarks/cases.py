@@ -11,7 +11,7 @@ from benchmarks.timing import Cost, Effort, cost
 
 M, KAPPA = 20, 1.0
 EPSILON = 2 * np.pi / M
-FAST = 100  # faster oscillators are advanced in bulk, so their steps are not counted as events
+FAST = 200  # faster oscillators are advanced in bulk, so their steps are not counted as events
 
 
 def identical(N: int, **settings: Any) -> ph.Model:

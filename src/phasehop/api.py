@@ -53,7 +53,7 @@ def simulate(
     """Sample exact paths of the model, and return their states at the times `t`.
 
     With one seed, a replica's path is the same for any grid of times, number of replicas and number of threads.
-    The one exception: if an oscillator is over 50 times faster than the rest, a finer grid gives other paths.
+    The one exception: if an oscillator is over 100 times faster than the rest, a finer grid gives other paths.
     """
     request = _request(model, "trajectory", "ssa", {"t": t, "replicas": replicas, "initial": initial}, seed, threads)
     size = 16 * request.replicas * len(request.t) * model.N + request.engine.memory(request.problem)[1]

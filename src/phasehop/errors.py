@@ -20,6 +20,8 @@ def suggest(word: object, choices: Iterable[str]) -> str:
 def choose(name: str, word: object, choices: Iterable[str]) -> str:
     """The choice that `word` spells, in any letter case."""
     choices = list(choices)
+    if isinstance(word, str) and word in choices:
+        return word
     for choice in choices:
         if isinstance(word, str) and word.strip().lower() == choice.lower():
             return choice

@@ -89,11 +89,25 @@ def test_synchronisation_times():
         agrees(sampled, name, time, 0.03 * time)
 
 
+def test_a_crossing_that_one_fast_oscillator_makes_is_resolved():
+    given = {"m": 4, "omega": [200.0, 1.0, 1.0], "kappa": 0.05}
+    brute, time = Brute(**given).build(), row(given, "sync_time", "exact").tau_nu
+    assert time < 0.01
+    assert brute.rho @ brute.at(time) == pytest.approx(0.95 * brute.R(), abs=1e-6)
+
+
+def test_wells_that_are_left_very_rarely_get_their_true_weights():
+    """With Γ = sin 2θ, phase differences 0 and π are alike, so R = 1/2 although a run would stay near 1."""
+    model = {"omega": [1, 1.2], "kappa": 1, "coupling": {"sin": [0, 1]}}
+    assert row(model | {"m": 600}, engine="exact")[["R", "flag"]].tolist() == [pytest.approx(0.5, abs=1e-9), ""]
+    assert row(model | {"m": 3000}, engine="exact").flag == "unconverged"
+
+
 @pytest.mark.parametrize("scheme", SCHEMES)
 @pytest.mark.parametrize("network", [None, [[0, 1, 0.5], [1, 0, 2], [0.5, 2, 0]]])
 def test_a_lazily_advanced_oscillator_is_still_exact(scheme, network):
     # At m = 60 it keeps its phase over many reads, so their timing matters.
-    given = {"m": 60, "omega": [1.0, 0.5, 140.0], "kappa": 0.35, "scheme": scheme, "network": network}
+    given = {"m": 60, "omega": [1.0, 0.5, 140.0], "kappa": 0.19, "scheme": scheme, "network": network}
     model, t = ph.Model(**given), [0.02, 0.05, 0.3]
     coarse, fine = (ph.simulate(model, grid, seed=1).states[0, -1] for grid in ([1.0], [0.5, 1.0]))
     assert (coarse != fine).any(), "the lazy path is not in use"
@@ -104,7 +118,7 @@ def test_a_lazily_advanced_oscillator_is_still_exact(scheme, network):
 @pytest.mark.parametrize("scheme", SCHEMES[:3])
 def test_a_lazy_oscillator_is_read_at_the_right_time(scheme):
     """The listener's drift follows the mean signal of its input, exp((e^{iε} − 1) ωt/ε), which turns once here."""
-    m, omega, kappa, t = 2000, 300.0, 2.0, np.array([0.005, 0.01, 0.02])
+    m, omega, kappa, t = 2000, 600.0, 4.0, np.array([0.0025, 0.005, 0.01])
     model = ph.Model(m=m, omega=[omega, 0.0, 0.0], kappa=kappa, scheme=scheme, network=np.eye(3, k=-1) * [1, 0, 0])
     phases = 2 * np.pi / m * ph.simulate(model, t, replicas=20_000, initial="aligned", seed=1).states[:, :, 1]
     rate = (np.exp(2j * np.pi / m) - 1) * omega * m / (2 * np.pi)

@@ -29,7 +29,7 @@ def test_pair_matches_a_chain_with_a_stages(scheme, a):
     given = {"m": 6, "omega": [0.75, -0.25 if a == 2 else 1.25], "kappa": 0.8, "scheme": scheme}
     brute, model = Brute(**given).build(stages=a), ph.Model(**given, waiting_shape=a)
     assert abs(brute.R() - row(given, engine="exact").R) > 4e-3  # Poisson clocks would fail
-    agrees(ph.measure(model, "steady", T=4e5, seed=1), "R", brute.R(), 1e-3)
+    agrees(ph.measure(model, "steady", T=6e5, seed=1), "R", brute.R(), 1e-3)
     agrees(ph.measure(model, "transient", t=[1.2], replicas=40_000, seed=1), "rho", brute.rho @ brute.at(1.2), 2e-3)
 
 

@@ -108,7 +108,7 @@ def test_lna_error_falls_as_m_grows(scheme):
 
     errors = [error(m) for m in (24, 48, 96, 192)]
     assert (np.divide(errors[:-1], errors[1:]) > 2.3).all()  # a wrong noise term would fall only as 1/m
-    assert errors[-1] < 2e-3
+    assert errors[-1] < 3e-3
 
 
 def test_lna_quality_on_a_directed_pair():

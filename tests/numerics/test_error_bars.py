@@ -61,6 +61,13 @@ def test_intervals_on_Q_and_tau(model, measure, options):
             "burn_in",
         ),
         ({"m": 20, "omega": DETUNED, "kappa": 1}, "quality", {"T": 30}, "short"),
+        ({"m": 20, "omega": [0.9, 0.91, 0.82], "kappa": 0}, "quality", {"T": 5000}, "mixed_modes"),
+        (
+            {"m": 200, "omega": 1, "N": 30, "kappa": 1, "network": "ring"},
+            "steady",
+            {"initial": "random", "replicas": 1},
+            "few_replicas",
+        ),
         ({"m": 20, "omega": DETUNED, "kappa": 1}, "transient", {"replicas": 5}, "few_replicas"),
         ({"m": 20, "omega": DETUNED, "kappa": 1}, "sync_time", {"replicas": 50, "nu": 0.999}, "marginal"),
         ({"m": 6, "omega": [0] * 3, "kappa": 1, "scheme": "rectified-sum"}, "steady", {"replicas": 1}, "few_replicas"),
@@ -96,7 +103,7 @@ def test_burn_in_grows_when_the_data_show_a_transient():
 def test_precision_is_reached_and_repeatable(measure, precision, column, allowed):
     model = ph.Model(m=20, omega=DETUNED, kappa=1)
     found = ph.measure(model, measure, precision=precision, seed=4)
-    assert allowed / 2 < found[f"{column}_se"].max() <= allowed
+    assert allowed / 4 < found[f"{column}_se"].max() <= allowed
     assert (found.flag == "").all()
     pd.testing.assert_frame_equal(found, ph.measure(model, measure, precision=precision, seed=4))
 

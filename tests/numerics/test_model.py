@@ -121,6 +121,7 @@ def test_coupling_as_a_series_a_table_or_a_function(tmp_path):
         ({"network": [[0, -1], [1, 0]]}, r"network\[0, 1\] is -1"),
         ({"network": [[0, np.nan], [1, 0]]}, "must be finite"),
         ({"network": {"kind": "ring", "k": 3}}, "must be even"),
+        ({"network": "wiring.csv"}, "write {file: wiring.csv}"),
         ({"network": {"kind": "lattice"}}, "not a square"),
         ({"network": {"kind": "erdos-renyi"}}, "either p or degree"),
         ({"coupling": lambda x: 2 * np.sin(x)}, "Divide Γ by 2 and multiply kappa"),

@@ -8,7 +8,7 @@ import tracemalloc
 import numpy as np
 import pandas as pd
 import pytest
-from checks import DETUNED, SCHEMES, row
+from checks import DETUNED, SCHEMES, agrees, row
 from scipy import stats
 
 import phasehop as ph
@@ -56,6 +56,12 @@ def test_a_signal_that_never_decays_has_no_quality(engine):
 def test_one_oscillator_is_in_step_with_itself(engine):
     assert row({"m": 2, "omega": 1, "kappa": 3}, engine=engine)[["R", "R_se"]].tolist() == pytest.approx([1, 0])
     assert row({"m": 2, "omega": 1, "kappa": 3}, "sync_time", engine).tau_half == 0
+
+
+@pytest.mark.parametrize("kind", [{}, {"waiting_shape": 2}, {"delay": 1e-9}], ids=str)
+def test_one_oscillator_with_a_self_loop_drifts_by_gamma_of_zero(kind):
+    model = {"m": 8, "omega": 1, "kappa": 2, "phi0": 0.3, "network": [[0.5]], **kind}
+    agrees(row(model, "frequency", T=1e4), "frequency", 1 - np.sin(0.3), 0.02)
 
 
 def test_an_extreme_outlier_takes_its_own_steps():

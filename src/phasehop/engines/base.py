@@ -11,7 +11,7 @@ from phasehop.model.initial import Initial
 from phasehop.model.system import System
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Problem:
     """A system, where it starts, and what is asked of it."""
 

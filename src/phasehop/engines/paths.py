@@ -14,7 +14,7 @@ _CALL_SECONDS = 0.1
 
 
 def group_size(system: System) -> int:
-    """Replicas in a group. It ignores the thread count, so that sums come out the same."""
+    """The most replicas that one kernel call takes."""
     return max(1, min(64, 256 // system.N))
 
 

@@ -13,7 +13,9 @@ def _start_matters(request: Request) -> bool:
     system, random_start = request.system, request.problem.initial == "random"
     if request.engine.name != "ssa":
         return random_start
-    return system.frequencies.some_zero and system.N > 1 and (random_start or system.scheme != "independent")
+    frozen = system.frequencies.some_zero and (random_start or system.scheme != "independent")
+    patterned = random_start and not (system.wiring.complete and system.coupling.phi0 is not None)  # twists, clusters
+    return system.N > 1 and (frozen or patterned)
 
 
 class TimeAverage(Measure):

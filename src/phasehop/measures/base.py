@@ -19,7 +19,7 @@ class Precision(NamedTuple):
     relative: bool
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Request:
     """A problem with checked options. `requests.make_request` builds one."""
 

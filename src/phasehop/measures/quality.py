@@ -46,6 +46,8 @@ class Quality(TimeAverage):
         values = np.array([qualities(list(each)) for each in zip(*estimates, strict=True)])
         se = student(ENOUGH) * tails.jackknife_error(values)
         flags = (set() if settled else {"tail"}) | (average(order).flags & {"burn_in"})
+        if request.system.N > 2 and request.system.pull < 2 * request.system.frequencies.spread:
+            flags.add("mixed_modes")  # unlocked oscillators beat, and no lag in reach tells the slowest apart
         if not se[3] < 0.2 * values[0, 3]:  # Q is a ratio: its error is skewed unless k is well known
             flags.add("short")
         return Result({}, flags).add(self.estimates, values[0], se)

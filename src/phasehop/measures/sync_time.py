@@ -20,11 +20,12 @@ _BINS = 128  # replicas are pooled into this many independent curves
 def _stretches(request: Request, first: float, doublings: int) -> Iterator[Floats]:
     """Times up to a horizon that keeps doubling: 3% apart, but close enough to follow a beat."""
     quickest = request.system.quickest(request.engine.discrete)
+    opening = 0.01 * min(quickest, 1 / max(request.system.frequencies.max_detuning, 1e-100))
     time, horizon = 0.0, first * request.relaxation
     times = [0.0]
     for _ in range(doublings + 1):
         while time < horizon:
-            time += min(max(0.03 * time, 0.01 * quickest), max(quickest / 2, horizon / 1000))
+            time += min(max(0.03 * time, opening), max(quickest / 2, horizon / 1000))
             times.append(time)
         yield np.array(times)
         times, horizon = [], 2 * horizon

@@ -245,6 +245,8 @@ def parse_setting(setting: str, given: Mapping[str, object] | str) -> Spec:
     """The spec for `omega`, `network` or `coupling`. A bare name stands for that variant with its defaults."""
     tag, named, keyed = VARIANTS[setting]
     if isinstance(given, str):
+        if "." in given:
+            raise InputError(f"to read a file, write {{file: {given}}}.")
         given = {tag: given}
     keys = {str(key).strip().lower(): key for key in given}
     spec = next((spec for key, spec in keyed.items() if key in keys), None)

@@ -1,7 +1,7 @@
 """A checked system of oscillators: what engines and measures work on."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from phasehop.errors import InputError
 from phasehop.model.coupling import Coupling
@@ -11,7 +11,7 @@ from phasehop.model.wiring import Wiring
 SCHEMES = ("independent", "rectified", "rectified-sum", "exchange")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class System:
     m: int
     kappa: float
@@ -21,8 +21,11 @@ class System:
     scheme: str = "independent"
     waiting_shape: float = 1.0
     delay: float = 0.0
+    dephasing: float = field(init=False)  # the rate at which its own jumps make a typical oscillator forget its phase
 
     def __post_init__(self) -> None:
+        jumps = (self.frequencies.size or self.frequencies.mean_size()) / max(self.waiting_shape, 1) + self.pull
+        self.dephasing = jumps * 2 * math.sin(self.epsilon / 2) ** 2 / self.epsilon
         if self.scheme != "exchange":
             return
         if not self.wiring.symmetric:
@@ -47,12 +50,6 @@ class System:
     def pull(self) -> float:
         """The typical κ c_i."""
         return self.kappa * self.wiring.mean_strength
-
-    @property
-    def dephasing(self) -> float:
-        """The rate at which a typical oscillator's own jumps make it forget its phase."""
-        size = self.frequencies.size or self.frequencies.mean_size()
-        return (size / max(self.waiting_shape, 1) + self.pull) * 2 * math.sin(self.epsilon / 2) ** 2 / self.epsilon
 
     @property
     def disordered(self) -> bool:

@@ -10,7 +10,7 @@ from phasehop.errors import InputError
 from phasehop.model.initial import Initial
 from phasehop.model.system import System
 
-LAZY = 50  # an oscillator this many times faster than the rest is advanced only when it is read
+LAZY = 100  # an oscillator this many times faster than the rest is advanced only when it is read
 
 
 def is_clocked(system: System) -> bool:

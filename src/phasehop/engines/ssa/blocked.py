@@ -37,7 +37,7 @@ BLOCK = 256
 class Lazy(NamedTuple):
     """Oscillators whose intrinsic steps are drawn in bulk, when the oscillator is read."""
 
-    slot: Array  # for each oscillator, 1 + its place in the arrays below, or 0
+    slot: Array  # for each oscillator, 1 + its place in the arrays below, or 0; empty if none is lazy
     nodes: Ints
     rates: Floats  # signed
 
@@ -80,17 +80,22 @@ def _choose(channels: Channels, stream: Words, block: Block) -> None:
 
 
 @helper
-def _apply(rule: Rule, ring: Ring, block: Block, start: int, stop: int) -> None:
+def _apply(rule: Rule, ring: Ring, block: Block, lazy: Array, ready: int, start: int, stop: int) -> int:
+    """Apply events up to `stop`, or to the first but `ready` that reads a lazy oscillator. Returns where it ended."""
     state, total, wrap = ring.state, ring.total, ring.wrap
     if rule.plain and len(total) == 0:  # the loop below, without what the commonest case doesn't need
-        for k in range(U(start), U(stop)):
-            i = block.i[k]
+        for k in range(U(start), U(stop)):  # unsigned indices skip numba's test for negative ones
+            i, j = block.i[k], block.j[k]
+            if len(lazy) and lazy[i] | lazy[j] and k != U(ready):
+                return int(np.int64(k))
             own = U(state[i])
-            up = U(block.u[k] < rule.forward[U(state[block.j[k]]) + U(rule.m) - own])
+            up = U(block.u[k] < rule.forward[U(state[j]) + U(rule.m) - own])
             state[i] = wrap[own + up + up]
-        return
-    for k in range(U(start), U(stop)):  # unsigned indices skip numba's test for negative ones
+        return stop
+    for k in range(U(start), U(stop)):
         i, j, u = block.i[k], block.j[k], block.u[k]
+        if len(lazy) and lazy[i] | lazy[j] and k != U(ready):
+            return int(np.int64(k))
         own, other = U(state[i]), U(state[j])
         d = other + U(rule.m) - own
         up, down = U(u < rule.forward[d]), U(u >= rule.backward[d])
@@ -101,6 +106,7 @@ def _apply(rule: Rule, ring: Ring, block: Block, start: int, stop: int) -> None:
             total[i] += np.int64(up - down)
             if rule.exchange:
                 total[j] -= np.int64(up - down)
+    return stop
 
 
 @helper
@@ -115,7 +121,8 @@ def _move(m: int, ring: Ring, i: int, steps: int) -> None:
 
 
 @helper
-def _apply_summed(rule: Rule, ring: Ring, block: Block, start: int, stop: int) -> None:
+def _apply_summed(rule: Rule, ring: Ring, block: Block, lazy: Array, ready: int, start: int, stop: int) -> int:
+    """The same for `rectified-sum`, where any coupling event may read a lazy oscillator."""
     state, g, m = ring.state, rule.gamma, rule.m
     N = len(state) - ANY
     for k in range(start, stop):
@@ -123,6 +130,8 @@ def _apply_summed(rule: Rule, ring: Ring, block: Block, start: int, stop: int) -
         if u < 0 or u == ONE:
             _move(m, ring, i, 1 if u < 0 else -1)
             continue
+        if len(lazy) and k != ready:
+            return k
         shift = U(m - state[i])
         pull, strength = -g[0], N - 1.0  # all-to-all sums below include i itself
         if len(rule.pointers):
@@ -137,6 +146,7 @@ def _apply_summed(rule: Rule, ring: Ring, block: Block, start: int, stop: int) -
             for j in range(U(N)):
                 pull += g[state[j] + shift]
         _move(m, ring, i, summed_step(pull / strength, u))
+    return stop
 
 
 @helper
@@ -144,15 +154,6 @@ def _catch_up(m: int, ring: Ring, lazy: Lazy, seen: Floats, stream: Words, slot:
     steps = poisson(stream, abs(lazy.rates[slot]) * max(time - seen[slot], 0.0))
     seen[slot] = time
     _move(m, ring, lazy.nodes[slot], steps if lazy.rates[slot] > 0 else -steps)
-
-
-@helper
-def _next_read(summed: bool, slot: Array, block: Block, start: int, stop: int) -> int:
-    """The first event in the range that reads a lazy oscillator, or `stop`."""
-    for k in range(U(start), U(stop)):
-        if 0 <= block.u[k] < ONE if summed else slot[block.i[k]] | slot[block.j[k]]:
-            return int(np.int64(k))
-    return stop
 
 
 class Replicas(NamedTuple):
@@ -203,29 +204,24 @@ def _sample(
                     chosen = True
                 start = done % BLOCK
                 stop = min(BLOCK, start + target - done)
-                if len(seen):
-                    stop = _next_read(rule.summed, lazy.slot, block, start + (timed > done), stop)
-                if stop == start:
-                    # Given their number, events fall uniformly, so this one's time is an order statistic.
+                ready = start if timed > done else BLOCK
+                if rule.summed:
+                    end = _apply_summed(rule, ring, block, lazy.slot, ready, start, stop)
+                else:
+                    end = _apply(rule, ring, block, lazy.slot, ready, start, stop)
+                done += end - start
+                if end == BLOCK:
+                    _copy(ahead, stream)
+                    chosen = False
+                elif end < stop:
+                    # Given their number, events fall uniformly, so the next one's time is an order statistic.
                     early = gamma(spare, done + 1.0 - timed)
                     time += (times[s] - time) * early / (early + gamma(spare, 1.0 * (target - done)))
                     timed = done + 1
-                    if rule.summed:
-                        for slot in range(len(seen)):
+                    for read in range(len(seen) if rule.summed else 2):
+                        slot = read if rule.summed else lazy.slot[block.j[end] if read else block.i[end]] - 1
+                        if slot >= 0:
                             _catch_up(m, ring, lazy, seen, spare, slot, time)
-                    else:
-                        for node in (block.i[start], block.j[start]):
-                            if lazy.slot[node]:
-                                _catch_up(m, ring, lazy, seen, spare, lazy.slot[node] - 1, time)
-                    continue
-                if rule.summed:
-                    _apply_summed(rule, ring, block, start, stop)
-                else:
-                    _apply(rule, ring, block, start, stop)
-                done += stop - start
-                if stop == BLOCK:
-                    _copy(ahead, stream)
-                    chosen = False
             time = times[s]
             for slot in range(len(seen)):
                 _catch_up(m, ring, lazy, seen, spare, slot, time)
@@ -248,7 +244,7 @@ def _copy(source: Words, target: Words) -> None:
 def _find_lazy(system: System) -> Lazy:
     """The oscillators that step far more often than they are read, and than a typical one steps."""
     omega, wiring = system.frequencies.values, system.wiring
-    slot = np.zeros(system.N + ANY, np.uint32)
+    slot = np.zeros(system.N + ANY, np.int32)
     nodes = np.empty(0, np.int64)
     if not system.frequencies.identical:
         if system.scheme == "rectified-sum":
@@ -258,14 +254,16 @@ def _find_lazy(system: System) -> Lazy:
         usual = np.maximum(system.kappa * reads, system.frequencies.size)
         nodes = np.flatnonzero((np.abs(omega) > LAZY * usual) & (usual > 0))
         slot[nodes] = 1 + np.arange(len(nodes))
-    return Lazy(slot, nodes, omega[nodes] / system.epsilon)
+    return Lazy(slot if len(nodes) else slot[:0], nodes, omega[nodes] / system.epsilon)
 
 
 def prepare(problem: Problem, seconds: float) -> Starter:
     system = problem.system
     N, m = system.N, system.m
     lazy, rule = _find_lazy(system), build_rule(system)
-    channels = build_channels(system, np.where(lazy.slot[:N], 0.0, system.frequencies.values))
+    stepped = system.frequencies.values.copy()
+    stepped[lazy.nodes] = 0
+    channels = build_channels(system, stepped)
     kind = np.uint8 if N > 100_000 and m <= 256 else np.uint32  # bytes keep a large system in the cache
     wrap = (np.arange(-1, m + 1) % m).astype(kind)
     unwrap = problem.measure in ("trajectory", "frequency")

@@ -121,7 +121,7 @@ def pick_aliased(own: Any, other: Any, rest: Any) -> tuple[Any, Any]:
 @inlined
 def finish(N: int, i: Any, j: Any, x: Any) -> tuple[Any, Any]:
     """The input, drawn if it is still open, and the number u that decides the direction."""
-    other, rest = split(x, N - 1)
+    other, rest = split(x, max(N - 1, 1))
     u = np.int64(rest >> U(2))
     u = np.int64(-1) if j == U(N + FORWARD) else np.int64(ONE) if j == U(N + BACKWARD) else u
     return other + U(other >= i) if j == U(N + ANY) else j, u

@@ -1,0 +1,139 @@
+"""Rewrite the parts of the docs that come from the code: `python docs/generate.py`. A test checks that they are current."""
+
+import json
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
+
+import phasehop as ph
+from phasehop import limits
+from phasehop.engines import ENGINES
+from phasehop.measures import MEASURES
+from phasehop.measures.requests import column_names, make_request
+from phasehop.model.model import system_of
+from phasehop.model.specs import VARIANTS, Spec, fields_of
+from phasehop.model.system import SCHEMES
+from phasehop.sweep import schema
+from phasehop.sweep.json_schema import json_schema
+
+DOCS = Path(__file__).parent
+_FEATURES: dict[str, dict[str, Any]] = {
+    "`network`": {"network": [[0, 1], [1, 0]]},
+    "`coupling`": {"coupling": {"sin": [0.5, 0.5]}},
+    "`waiting_shape`": {"waiting_shape": 2},
+    "`delay`": {"delay": 1},
+}
+_LIMITS = {
+    "m": limits.M,
+    "N": limits.N,
+    "edges of a network": limits.EDGES,
+    "replicas": limits.REPLICAS,
+    "runs (points × realizations) in a config": limits.RUNS,
+    "output rows of a study": limits.ROWS,
+    "estimated memory of a run, in MiB": limits.STATE_BYTES // 2**20,
+    "size of an input file, in MiB": limits.FILE_BYTES // 2**20,
+    "size of a config, in MiB": limits.CONFIG_BYTES // 2**20,
+    "YAML nesting": limits.YAML_DEPTH,
+    "YAML aliases": limits.YAML_ALIASES,
+    "YAML values, with aliases expanded": limits.YAML_NODES,
+    "states for `exact`": limits.EXACT_STATES,
+    "states for `exact` with `quality`, when N > 2": limits.EXACT_QUALITY_STATES,
+    "terms in exported rate laws": limits.SBML_TERMS,
+    "estimated core-hours of new work (raise it with `max_core_hours`)": int(limits.CORE_HOURS),
+}
+
+
+def _table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in (heads, ["---"] * len(heads), *rows))
+
+
+def _code(names: Iterable[str]) -> str:
+    return ", ".join(f"`{name}`" for name in names)
+
+
+def _works(engine: str, measure: str = "steady", **settings: Any) -> str:
+    try:
+        make_request(system_of(ph.Model(m=4, omega=[1, 2], kappa=1, **settings)), measure, engine, {}, 0)
+    except ph.InputError:
+        return "no"
+    return "yes"
+
+
+def _support() -> str:
+    cases = {f"measure `{name}`": {"measure": name} for name in MEASURES}
+    cases |= {f"scheme `{name}`": {"scheme": name} for name in SCHEMES} | _FEATURES
+    for label, feature in _FEATURES.items():  # what a scheme rules out, whatever the engine
+        cases |= {
+            f"{label} with `{name}`": {"scheme": name, **feature}
+            for name in SCHEMES
+            if _works("ssa", scheme=name, **feature) == "no"
+        }
+    rows = ([label, *(_works(engine, **case) for engine in ENGINES)] for label, case in cases.items())
+    return _table(["", *(f"`{engine}`" for engine in ENGINES)], rows)
+
+
+def _default(field: Any) -> str:
+    if field.is_required():
+        return "required"
+    value = field.default
+    return "" if value in (None, {}) else f"`{value:g}`" if isinstance(value, float) else f"`{str(value).lower()}`"
+
+
+def _keys(*models: type[Spec]) -> str:
+    rows = []
+    for name, field in (item for model in models for item in fields_of(model).items()):
+        choices = get_args(field.annotation) if get_origin(field.annotation) is Literal else ()
+        rows.append([f"`{name}`", _default(field), f"{field.description or ''} {_code(choices)}".strip()])
+    return _table(["key", "default", "meaning"], rows)
+
+
+def _variants(setting: str) -> str:
+    tag, named, _ = VARIANTS[setting]
+    rows = []
+    for name, model in named.items():
+        keys = [
+            " ".join(filter(None, [f"`{key}`", _default(field) and f"({_default(field)})", field.description]))
+            for key, field in fields_of(model).items()
+            if key not in (tag, "normalize", "sampling")
+        ]
+        rows.append([f"`{name}`", "<br>".join(keys)])
+    return _table([f"`{tag}`", "keys (defaults)"], rows)
+
+
+def _measures() -> str:
+    rows = (
+        [
+            f"`{name}`",
+            _code(kind.options),
+            _code(c for c in column_names(name) if not c.endswith("_se")),
+            f"`{kind.initial}`",
+        ]
+        for name, kind in MEASURES.items()
+    )
+    return _table(["measure", "options", "value columns", "default `initial`"], rows)
+
+
+def generated() -> dict[Path, str]:
+    parts = {
+        "support": _support(),
+        "measures": _measures(),
+        "top": _keys(schema.Config),
+        "study": _keys(schema.Study),
+        "point": _keys(schema.Point),
+        "omega": _variants("omega"),
+        "network": _variants("network"),
+        "numbers": _keys(schema.NamedNumber),
+        "limits": _table(["quantity", "limit"], ([name, f"{value:,}"] for name, value in _LIMITS.items())),
+    }
+    marked = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
+    files = {
+        page: marked.sub(lambda found: f"{found[1]}{parts[found[2]]}\n{found[3]}", page.read_text(encoding="utf-8"))
+        for page in DOCS.glob("*.md")
+    }
+    return files | {DOCS / "config.schema.json": json.dumps(json_schema(), indent=1) + "\n"}
+
+
+if __name__ == "__main__":
+    for path, text in generated().items():
+        path.write_text(text, encoding="utf-8")
