@@ -1,4 +1,4 @@
-"""Rewrite the parts of the docs that come from the code: `python docs/generate.py`. A test checks that they are current."""
+"""Rewrite the parts of the docs that come from the code: `python docs/generate.py`. A test checks them."""
 
 import json
 import re

@@ -49,6 +49,13 @@ def test_an_outlier_that_turns_once_a_step_is_not_locked_by_aliasing(N):
     assert phases(model, 2, dt=0.01) == pytest.approx(solved(model, 2), abs=5e-3)
 
 
+@pytest.mark.parametrize(("name", "kappa", "tolerance"), [("normal", 0.2, 2e-5), ("cauchy", 4, 3e-4)])
+def test_order_parameter_with_tails_of_frequencies(name, kappa, tolerance):
+    model = ph.Model(m=10, omega={"distribution": name}, N=100, kappa=kappa, seed=2)
+    rho = abs(np.exp(1j * solved(model, 3)).mean()) ** 2
+    assert ph.measure(model, "transient", "kuramoto", t=[3]).rho[0] == pytest.approx(rho, abs=tolerance)
+
+
 def test_cauchy_frequencies_give_the_classical_order_parameter():
     # R = 1 − κ_c/κ, up to terms of order 1/N.
     R = row({"m": 10, "omega": CAUCHY, "N": 2000, "kappa": 4}, engine="kuramoto", T=50).R

@@ -29,7 +29,7 @@ class Frequencies:
         self.size = float(size[(len(size) - 1) // 2])
         self.largest = float(size[-1])
         self.spread = float(detuning[len(size) // 2])
-        self.bulk_detuning = float(detuning[int(0.98 * len(size))])
+        self.bulk_detuning = max(float(detuning[int(0.98 * len(size))]), 10 * self.spread)  # beyond it: outliers
         self.max_detuning = float(detuning[-1])
         self._bins = [(float(part.mean()), len(part) / len(size)) for part in np.array_split(size, min(len(size), 32))]
 

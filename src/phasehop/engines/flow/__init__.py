@@ -18,7 +18,7 @@ def _stiffness(system: System) -> float:
 def resolution(system: System, bulk: float, largest: float, dt: float | None = None) -> tuple[float, float]:
     """The step, and the detuning beyond which an oscillator is taken to rotate freely.
 
-    `bulk` is the detuning that 98% of the oscillators stay within, and `largest` that of the fastest below the cut.
+    `bulk` is the detuning beyond which oscillators count as outliers, and `largest` that of the fastest below the cut.
     """
     stiffness, small = _stiffness(system), system.N < 50
     needed = max(8 * stiffness, 0 if small else bulk)

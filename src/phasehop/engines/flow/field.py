@@ -14,6 +14,7 @@ from phasehop.engines.flow import resolution
 from phasehop.engines.flow.trig import cos_sin
 from phasehop.engines.jit import helper, inlined, kernel, summing
 from phasehop.model.coupling import GRID
+from phasehop.model.frequencies import Frequencies
 from phasehop.model.system import SCHEMES, System
 
 INDEPENDENT, RECTIFIED, SUMMED, EXCHANGE = range(len(SCHEMES))
@@ -39,7 +40,7 @@ class Field(NamedTuple):
 def build_field(system: System, dt: float | None) -> Field:
     omega, wiring, coupling = system.frequencies.values, system.wiring, system.coupling
     detuning = np.abs(omega - np.median(omega))
-    bulk = float(np.sort(detuning)[int(0.98 * system.N)])
+    bulk = Frequencies.of(omega).bulk_detuning
     if not wiring.complete or system.N < 50:
         bulk *= 2  # here the cut applies to each link's own detuning
         links = wiring.matrix.tocoo()
