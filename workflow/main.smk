@@ -1,4 +1,4 @@
-"""The phasehop workflow: config → shards → tables → figures → paper."""
+# The phasehop workflow: config → shards → tables → figures → paper.
 
 import re
 import sys

@@ -35,13 +35,14 @@ class Project:
         (self.folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
         return self
 
-    def plan(self, cluster=False):
-        return make_plan(read_config(Path("config.yaml")), cluster)
+    def plan(self):
+        return make_plan(read_config(Path("config.yaml")))
 
     def sweep(self, cluster=False):
         """What the Snakefile gets, after planning."""
         settings = SimpleNamespace(config={}, overwrite_config={})
-        state = {"overwrite_configfiles": [], "is_main_process": True, "non_local_exec": cluster}
+        resources = SimpleNamespace(nodes=100 if cluster else None, cores=None)
+        state = {"overwrite_configfiles": [], "is_main_process": True, "resource_settings": resources}
         return Sweep(SimpleNamespace(config_settings=settings, **state), {})
 
     def pending(self):

@@ -90,8 +90,13 @@ def test_cluster_run_survives_a_cancelled_job_and_gives_the_local_values(project
 
 def test_shards_are_larger_on_a_cluster_and_resources_follow_the_estimate(project):
     project.configure(engine="ssa", omega=1, N=200_000, T=2000, kappa={"from": 1, "to": 2, "num": 200})
-    assert len(project.plan().studies["s"].jobs) > 5 * len(project.plan(cluster=True).studies["s"].jobs)
     planned = project.sweep(cluster=True)
+    local, remote = (
+        project.snakemake("--dry-run", *flags).count("rule compute_shard:")
+        for flags in (["--cores", "2", "--jobs", "2"], ["--profile", "profiles/generic"])
+    )
+    assert local > 5 * remote
+    assert remote == len(planned.studies["s"].jobs)
     for name, tasks in planned.studies["s"].jobs.items():
         shard, minutes = SimpleNamespace(shard=name), sum(task.cost.seconds for task in tasks) / 60
         assert 2 * minutes < planned.runtime(shard, 1) < 4 * minutes + 6

@@ -64,6 +64,7 @@ def test_numbers_are_read_as_people_mean_them(project, line, values):
         ("m: null", "the key 'm' is missing"),
         ("kappa: null", "the key 'kappa' is missing"),
         ("kappa: [1, null]", "kappa can't be null"),
+        ("initial: [null]", "initial can't be null"),
         ("kappa: .nan", "studies.s: kappa must be a finite number"),
         ("kappa: yes", "studies.s: kappa must be a finite number"),
         ("kappa: 0,5", "Write decimals with a point"),

@@ -94,6 +94,13 @@ def test_a_bad_selection_stops_before_any_job(project, name, entry, words):
     assert words in message
 
 
+@pytest.mark.parametrize(("measure", "column"), [("trajectory", "realizations"), ("frequency", "node")])
+def test_a_column_that_this_study_lacks_is_named(project, measure, column):
+    project.configure({"tables": {"x": {"study": "s", "columns": [column]}}}, measure=measure, engine="ssa")
+    with pytest.raises((InputError, SystemExit), match=f"tables.x: study 's' has no column '{column}'"):
+        export(project)
+
+
 def test_a_manuscript_error_names_its_file(project):
     results = project.configure().write("#nothing", "paper.typ").plan().source.results
     with pytest.raises(InputError, match=r"(?s)paper.typ: .*unknown variable"):

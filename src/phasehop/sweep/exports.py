@@ -13,8 +13,8 @@ from phasehop.errors import InputError, located
 from phasehop.sweep.locations import Results
 from phasehop.sweep.provenance import as_comment, stamp
 from phasehop.sweep.rounding import rounded
-from phasehop.sweep.schema import NamedNumber, NamedTable, Selection
-from phasehop.sweep.selections import matching, row_count_fault
+from phasehop.sweep.schema import NamedNumber, NamedTable
+from phasehop.sweep.selections import matching, require_columns, row_count_fault
 from phasehop.sweep.storage import FORMAT, UNSEALED, file_hash, write_sealed
 from phasehop.sweep.tables import load
 
@@ -30,8 +30,9 @@ def _escape(text: str) -> str:
     return "".join(_SPECIAL.get(char) or re.sub(r"([&%$#_{}])", r"\\\1", char) for char in text)
 
 
-def _rows(results: Results, selection: Selection) -> pd.DataFrame:
+def _rows(results: Results, selection: NamedNumber | NamedTable) -> pd.DataFrame:
     frame = load(results.points(selection.study))
+    require_columns(selection, frame.columns.tolist())  # `node` is there only if the network has labels
     keep = np.ones(len(frame), bool)
     for name, wanted in selection.where.items():
         keep &= matching(frame[name].tolist(), name, wanted)

@@ -169,7 +169,7 @@ def _tidy(value: Any) -> Any:
 def _check(name: str, given: Any, inputs: Inputs) -> Value:
     if given is None:
         plain = {"network": "all-to-all", "coupling": "sakaguchi"}
-        if name not in plain and (name == "omega" or fields_of(Point)[name].default is not None):
+        if name not in plain and (name in ("omega", "initial") or fields_of(Point)[name].default is not None):
             raise InputError(f"{name} can't be null.")
         return Value(None, None, ((name, plain.get(name)),))
     if name == "initial":

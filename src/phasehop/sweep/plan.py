@@ -53,6 +53,12 @@ class Plan:
     shard_seconds: float
 
 
+def duration(seconds: float) -> str:
+    if seconds < 100:
+        return f"{seconds:.2g} s" if seconds < 10 else f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:,.1f} h"
+
+
 def make_plan(source: Source, cluster: bool = False) -> Plan:
     collecting = gc.isenabled()
     gc.disable()  # a plan is many small objects that all stay alive, so searching them for cycles is wasted time

@@ -8,7 +8,7 @@ from phasehop.measures import MEASURES
 from phasehop.measures.requests import column_names
 from phasehop.model.numbers import real
 from phasehop.sweep.config import Source
-from phasehop.sweep.schema import NamedNumber
+from phasehop.sweep.schema import NamedNumber, NamedTable
 
 Columns = Mapping[str, list[Any]]
 
@@ -36,16 +36,22 @@ def matching(values: list[Any], name: str, wanted: object) -> list[bool]:
     return found
 
 
+def require_columns(entry: NamedNumber | NamedTable, known: list[str]) -> None:
+    read = [entry.column, entry.at_max, entry.at_min] if isinstance(entry, NamedNumber) else entry.columns
+    for column in (*read, *entry.where):
+        if column is not None and column not in known:
+            raise InputError(f"study '{entry.study}' has no column '{column}'. {suggest(column, known)}")
+
+
 def check_selections(source: Source, studies: Mapping[str, tuple[str, Callable[[], Columns]]]) -> None:
     for section, entries in (("numbers", source.numbers), ("tables", source.tables)):
         for name, entry in entries.items():
             measure, parameters = studies[entry.study][0], studies[entry.study][1]()
             known = [*parameters, *value_columns(measure, parameters)]
-            read = [entry.column, entry.at_max, entry.at_min] if isinstance(entry, NamedNumber) else entry.columns
+            if not MEASURES[measure].estimates:  # its realizations are listed, not averaged
+                known[known.index("realizations")] = "realization"
             with located(f"{section}.{name}"):
-                for column in (*read, *entry.where):
-                    if column is not None and column not in known:
-                        raise InputError(f"study '{entry.study}' has no column '{column}'. {suggest(column, known)}")
+                require_columns(entry, known)
                 tests = [
                     matching(parameters[key], key, value) for key, value in entry.where.items() if key in parameters
                 ]

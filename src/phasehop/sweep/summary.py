@@ -12,15 +12,9 @@ from phasehop.model.files.frequencies import read_frequencies
 from phasehop.model.files.network import read_network
 from phasehop.sweep.grid import Case
 from phasehop.sweep.inputs import canonical
-from phasehop.sweep.plan import Plan
+from phasehop.sweep.plan import Plan, duration
 from phasehop.sweep.provenance import parents_of, read_provenance
 from phasehop.sweep.storage import Damaged, file_hash, read_parquet
-
-
-def duration(seconds: float) -> str:
-    if seconds < 100:
-        return f"{seconds:.2g} s" if seconds < 10 else f"{seconds:.0f} s"
-    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:,.1f} h"
 
 
 def file_notes(plan: Plan) -> Iterator[str]:

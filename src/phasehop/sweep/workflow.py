@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from phasehop.errors import InputError, explain
 from phasehop.sweep.config import Source, check_config, read_config
 from phasehop.sweep.locations import STUDY_FILES
-from phasehop.sweep.plan import StudyPlan, make_plan, save_plan
+from phasehop.sweep.plan import StudyPlan, duration, make_plan, save_plan
 from phasehop.sweep.storage import file_hash, write_if_changed
 
 
@@ -35,6 +35,11 @@ def _find_config(workflow: Any, config: Mapping[str, Any]) -> Source:
     return read_config(Path(os.path.relpath(path)) if path.is_relative_to(Path.cwd()) else path, settings.config)
 
 
+def _is_cluster(settings: Any) -> bool:
+    """The executor is chosen after the Snakefile is loaded, so go by the flags that come with a remote one."""
+    return settings.nodes is not None and (settings.cores is None or settings.local_cores is not None)
+
+
 class Job(NamedTuple):
     seconds: float
     memory: float
@@ -51,7 +56,7 @@ class Sweep:
             self.results = self._source.results
             self.study_names = list(self._source.config.studies)
             if workflow.is_main_process:
-                self._plan(cluster=workflow.non_local_exec)
+                self._plan(cluster=_is_cluster(workflow.resource_settings))
         except (InputError, OSError) as error:
             raise SystemExit(f"phasehop: {explain(error)}") from None
         self.outdir = self.results.root.as_posix()
@@ -72,9 +77,8 @@ class Sweep:
         runs = {key for study in plan.studies.values() for key in study.tasks}
         new = [task for study in plan.studies.values() for tasks in study.jobs.values() for task in tasks]
         seconds = sum(task.cost.seconds for task in new)
-        _report(
-            f"{len(runs) - len(new):,} of {len(runs):,} runs are done; the rest take about {seconds:,.0f} core-seconds."
-        )
+        rest = f"; the rest take about {duration(seconds)} on one core" if new else ""
+        _report(f"{len(runs) - len(new):,} of {len(runs):,} runs are done{rest}.")
 
     @property
     def has_paper(self) -> bool:
@@ -152,4 +156,4 @@ class Sweep:
         return math.ceil(5 + 3 * self._job(wildcards.shard).seconds / 60) << (attempt - 1)
 
     def table_mem_mb(self, wildcards: Any, attempt: int) -> int:
-        return math.ceil(600 + 300 * self.studies[wildcards.study].rows / 2**20) << (attempt - 1)
+        return math.ceil(600 + 400 * self.studies[wildcards.study].rows / 2**20) << (attempt - 1)
