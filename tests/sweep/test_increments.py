@@ -11,6 +11,7 @@ import pytest
 
 import phasehop
 from phasehop.sweep import tasks
+from phasehop.sweep.inputs import canonical
 
 NOISY = {"engine": "ssa", "omega": {"distribution": "normal"}, "N": 5, "T": 5, "burn_in": 1, "realizations": 2}
 
@@ -48,6 +49,13 @@ def test_another_spelling_computes_nothing(project):
         "    engine: EXACT, network: all-to-all, T: 99, description: Other words., measure: steady}\nseed: 7\n"
     )
     assert project.pending() == 0
+
+
+def test_planned_records_are_canonical(project):
+    project.configure(**NOISY, m=[4, 5], kappa=[0, 1e-7, 1e3], phi0=[0, 1], network=[None, "ring"])
+    texts = [task.text for task in project.plan().studies["s"].tasks.values()]
+    assert len(texts) == 48
+    assert texts == [canonical(json.loads(text)) for text in texts]
 
 
 def test_close_values_are_separate_points(project):

@@ -4,6 +4,7 @@ import gc
 import json
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import repeat
 from pathlib import Path
 from typing import Any
 
@@ -40,7 +41,7 @@ class StudyPlan:
         used = dict.fromkeys(name for names in dict.fromkeys(map(tuple, self.points)) for name in names)
         names = [name for name in ("case", *Point.model_fields) if name in used]
         names += [name for name in used if name not in (*names, "realizations")]
-        columns = {name: [point.get(name) for point in self.points] for name in (*names, "realizations")}
+        columns = {name: list(map(dict.get, self.points, repeat(name))) for name in (*names, "realizations")}
         return {name: values for name, values in columns.items() if any(value is not None for value in values)}
 
 

@@ -3,6 +3,7 @@
 import itertools
 import math
 import random
+import re
 from collections.abc import Container, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -27,13 +28,14 @@ class Task(NamedTuple):
 
 class GridPoint(NamedTuple):
     record: Record  # that of realization 0
+    text: str  # its canonical form
     columns: dict[str, Any]
     cost: Cost
     replicas: int
     disordered: bool
 
     def tasks(self, realizations: Sequence[int]) -> list[Task]:
-        text, engine = canonical(self.record), self.record["engine"]
+        text, engine = self.text, self.record["engine"]
         head, varies, tail = text.partition('"realization":0')
         if not varies:
             return [Task(task_key(text, engine), text, self.cost, self.replicas)] * len(realizations)
@@ -67,6 +69,8 @@ class Grid:
         self._columns: dict[str, Any] = {"case": case.label} if case.label else {}
         self._columns |= {key: cell for value in fixed.values() for key, cell in value.columns if cell is not None}
         self._columns["realizations"] = case.realizations
+        self._outer: Record = {}
+        self._pieces: list[str] = []
 
     def __iter__(self) -> Iterator[GridPoint]:
         return map(self._point, itertools.product(*self._varied.values()))
@@ -92,7 +96,15 @@ class Grid:
         record = essential(record, request)
         if record["seed"] is not None:
             record["realization"] = 0
-        return GridPoint(record, columns, cost, request.replicas, is_disordered(request))
+        return GridPoint(record, self._text(record), columns, cost, request.replicas, is_disordered(request))
+
+    def _text(self, record: Record) -> str:
+        """`canonical(record)`, encoded once for all the points that differ only in κ and m."""
+        outer = record | {"kappa": None, "m": None}
+        if outer != self._outer:
+            self._outer, self._pieces = outer, re.split('"(?:kappa|m)":null', canonical(outer))
+        head, middle, tail = self._pieces
+        return f'{head}"kappa":{record["kappa"]!r}{middle}"m":{record["m"]}{tail}'
 
     def preview(self, finished: Container[str]) -> tuple[float, float]:
         """Lower bounds on the seconds of new work and on the rows, from a sample, so that a refusal comes at once."""

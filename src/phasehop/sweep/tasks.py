@@ -99,5 +99,5 @@ class Builder:
             record["waiting_shape"],
             record["delay"],
         )
-        options = {name: resolve(record[name]) for name in OPTIONS if name in record}
+        options = {name: resolve(record[name]) for name in record if name in OPTIONS}
         return make_request(system, record["measure"], record["engine"], options, seed)
