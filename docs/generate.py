@@ -30,6 +30,7 @@ _LIMITS = {
     "edges of a network": limits.EDGES,
     "replicas": limits.REPLICAS,
     "runs (points × realizations) in a config": limits.RUNS,
+    "combinations inside one `omega`, `network` or `coupling`": limits.MAPPINGS,
     "output rows of a study": limits.ROWS,
     "estimated memory of a run, in MiB": limits.STATE_BYTES // 2**20,
     "size of an input file, in MiB": limits.FILE_BYTES // 2**20,

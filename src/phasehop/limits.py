@@ -7,6 +7,7 @@ N = 10**7
 EDGES = 5 * 10**7
 REPLICAS = 10**6
 RUNS = 10**6
+MAPPINGS = 50_000  # combinations inside one omega, network or coupling; each is checked by itself
 ROWS = 2 * 10**7
 STATE_BYTES = 8 * 2**30
 FILE_BYTES = 512 * 2**20

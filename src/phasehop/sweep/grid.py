@@ -21,7 +21,6 @@ from phasehop.sweep.schema import Point, Range, Study
 
 WHOLE_LISTS = ("values", "theta", "sin", "cos")  # a list under these keys is one value, not an axis
 _INTEGERS = ("m", "N", "replicas", "max_replicas", "k", "width")
-_MOST_MAPPINGS = 50_000  # on one axis; each is checked by itself
 _SHRUNK = "Use fewer values or realizations, or split the config."
 
 
@@ -136,7 +135,7 @@ def _crossed(mapping: dict[str, Any]) -> Iterator[dict[str, Any]]:
         with located(key):
             axes.append([value] if str(key).strip().lower() in WHOLE_LISTS else _alternatives(key, value))
         size *= len(axes[-1])
-        limits.require("the number of combinations", size, _MOST_MAPPINGS, "Use fewer values.")
+        limits.require("the number of combinations", size, limits.MAPPINGS, "Use fewer values.")
     return (dict(zip(mapping, values, strict=True)) for values in itertools.product(*axes))
 
 

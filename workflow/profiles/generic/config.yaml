@@ -1,4 +1,4 @@
-# PBS or SGE: pip install 'phasehop[cluster]', then `snakemake --profile` with this folder.
+# PBS or SGE: install phasehop with its extra 'cluster', then `snakemake --profile` with this folder.
 # The rules set each job's time (in minutes), memory and cores. Add your queue or account to the qsub line.
 executor: cluster-generic
 

@@ -1,4 +1,4 @@
-# Slurm: pip install 'phasehop[slurm]', then `snakemake --profile` with this folder.
+# Slurm: install phasehop with its extra 'slurm', then `snakemake --profile` with this folder.
 # The rules set each job's time, memory and cores. Only your site's settings belong here.
 executor: slurm
 jobs: 100              # in the queue at once
