@@ -4,7 +4,7 @@
 seed: 1
 outdir: results
 manuscript: workflow/paper/paper.typ
-shard_seconds: 60
+shard_seconds: 90
 
 studies:
   single:
@@ -29,7 +29,7 @@ studies:
         m: &transient_m [4, 10, 20, 100]
         t: {from: 0, to: 5, step: 0.025}
       - {<<: *pair_transient, label: pair sampled, engine: ssa, t: {from: 0, to: 5, step: 0.25}, replicas: 10000}
-      - {label: many, omega: 1, N: [2, 10, 100], m: [20, 100], t: {from: 0, to: 30, step: 0.25}, replicas: 2000}
+      - {label: many, omega: 1, N: [2, 10, 100], m: [10, 20, 100], t: {from: 0, to: 30, step: 0.5}, replicas: 1000}
 
   sync_times:
     description: Times to reach an order parameter of 1/2, and a share ν of its steady value (figures 3, 7b and 7c).
@@ -43,15 +43,15 @@ studies:
         nu: [0.9, 0.95, 0.99]
         # Only an even m has a state in antiphase.
         m: [{from: 4, to: 30, step: 2}, {from: 36, to: 60, step: 6}, 70, 80, 100, 120, 140, 170, 200, 250, 300, 400, 500, 700, 1000]
-      - {<<: *pair_times, label: pair sampled, engine: ssa, m: [10, 20, 36, 60, 100, 200], replicas: 8000}
+      - {<<: *pair_times, label: pair sampled, engine: ssa, m: [10, 20, 42, 100, 200], replicas: 5000}
       - &many_times
         label: many
         omega: 1
         N: [2, 10, 100]
         m: [16, 20, 24, 30, 40, 60, 100, 200]
-        replicas: 600
+        replicas: 500
       # With little synchrony, the threshold νR lies close to the noise.
-      - {<<: *many_times, label: many coarse, m: [4, 8, 12, 14], replicas: 4000}
+      - {<<: *many_times, label: many coarse, m: [4, 8, 12, 14], replicas: 2500}
       - {<<: *many_times, label: many exact, engine: exact, N: 2, m: [{from: 4, to: 20, step: 2}, 24, 30, 40, 60, 80, 100, 140, 200]}
 
   pair_steady:
@@ -87,15 +87,15 @@ studies:
       - &map
         label: map
         engine: exact
-        m: [4, 7, 10, 15, {from: 20, to: 100, step: 10}]
-        kappa: [0, 0.02, {from: 0.05, to: 1, step: 0.05}, {from: 1.1, to: 1.6, step: 0.1}, 1.8, 2]
-      - &cuts {label: cuts, m: [10, 20, 50, 100], kappa: [0, 0.2, 0.4, 0.7, 1, 1.5, 2], precision: 0.002}
+        m: [4, 10, 15, 20, 30, 40, 50, 65, 80, 100]
+        kappa: [0, 0.02, {from: 0.05, to: 0.8, step: 0.05}, 0.9, 1, 1.2, 1.4, 1.7, 2]
+      - &cuts {label: cuts, m: [10, 20, 50, 100], kappa: [0, 0.2, 0.5, 1, 2], precision: 0.002}
       - &accuracy
         label: accuracy
         engine: [exact, lna]
         omega: {values: [1, 1]}
-        m: {from: 6, to: 240, num: 14, log: true}
-        kappa: {from: 0.1, to: 10, num: 9, log: true}
+        m: {from: 8, to: 200, num: 12, log: true}
+        kappa: {from: 0.1, to: 10, num: 7, log: true}
 
   map_quality:
     description: Quality factors of two oscillators over m and κ, with simulated cuts and the LNA (figures 6 and 11).
@@ -103,7 +103,7 @@ studies:
     omega: *map_frequencies
     cases:
       - *map
-      - {<<: *cuts, T: 10000, precision: 3%}
+      - {<<: *cuts, T: 20000, precision: 4.5%}
       - *accuracy
 
   many_steady:
@@ -124,13 +124,12 @@ studies:
     kappa: 1
     N: *sizes
     T: 4000
-    max_T: 200000
-    precision: 4%
+    precision: 4.5%
     cases:
       - {label: many, m: *many_m}
       - {label: theory, engine: lna, m: *theory_m}
       - {label: pair, engine: exact, N: 2, m: *theory_m}
-      - {label: single, N: 1, kappa: 0, m: [3, 5, 10, 20, 35, 50, 75, 100], T: 20000, precision: 2%}
+      - {label: single, N: 1, kappa: 0, m: [3, 5, 10, 20, 35, 50, 75, 100], T: 20000, precision: 3%}
       - {label: single exact, engine: exact, N: 1, kappa: 0, m: {from: 3, to: 100, step: 1}}
 
   onset:
@@ -145,8 +144,10 @@ studies:
     T: 30
     cases:
       - {label: finite, engine: [ssa, lna, kuramoto]}
-      # While some oscillators drift, the LNA has no steady state. A later window shows by how much it moves.
-      - {label: late, engine: lna, kappa: 2.5, burn_in: 200}
+      # Later windows near the onsets, where relaxation is slowest, show whether R still moves.
+      - &late {label: late, engine: [ssa, lna], kappa: 2.5, burn_in: 120}
+      - {<<: *late, label: late coarse, engine: ssa, m: 10, kappa: 6.5}
+      - {<<: *late, label: late classical, engine: kuramoto, m: 100, kappa: 2}
 
   phase_diagram:
     description: Identical all-to-all oscillators as N → ∞, and the approach of finite N (figure 9).
@@ -155,10 +156,10 @@ studies:
     cases:
       - label: map
         engine: meanfield
-        m: [{from: 5, to: 16, step: 1}, 18, 20, 23, 26, 30, 35, 40, 46, 53, 60]
-        kappa: {from: 0.1, to: 10, num: 21, log: true}
+        m: [{from: 5, to: 16, step: 1}, 18, 20, 23, 26, 30, 35, 40, 48, 60]
+        kappa: {from: 0.1, to: 10, num: 17, log: true}
       - {label: spots, N: 1000, m: [7, 12, 20, 40], kappa: [0.2, 0.5, 2, 6], precision: 0.01}
-      - &finite {label: finite, N: [10, 100, 1000], kappa: 1, m: [6, 8, {from: 10, to: 16, step: 1}, 18, 20, 24], T: 2000, precision: 0.003}
+      - &finite {label: finite, N: [10, 100, 1000], kappa: 1, m: [6, 8, {from: 10, to: 16, step: 1}, 18, 20, 24], T: 2000, precision: 0.004}
       - {<<: *finite, label: infinite, engine: meanfield, N: 1000, m: {from: 6, to: 24, step: 1}}
 
   schemes:
@@ -166,21 +167,13 @@ studies:
     measure: steady
     scheme: &schemes [independent, rectified, rectified-sum, exchange]
     kappa: 1
-    m: [4, 6, 8, 10, 14, 20, 24, 34, 46, 60]
+    m: [4, 6, 8, 10, 12, 16, 20, 28, 40, 60]
     T: 1000
     precision: 0.003
     cases:
       - {label: pair, engine: [ssa, exact], omega: {values: [0.75, 1.25]}}
       - &many_schemes {label: many, omega: 1, N: 1000}
-      - &infinite
-        <<: *many_schemes
-        label: infinite
-        engine: meanfield
-        scheme: [independent, rectified, exchange]
-        m: [{from: 4, to: 16, step: 1}, 18, 20, 24, 28, 34, 46, 60]
-      # A ripple in this scheme's density keeps its average from settling at some m and time steps.
-      - {<<: *infinite, label: infinite summed, scheme: rectified-sum, m: [{from: 4, to: 9, step: 1}, 15, 20, 24, 28, 34, 46, 60]}
-      - {<<: *infinite, label: infinite summed finely, scheme: rectified-sum, m: [10, 14], dt: 0.01}
+      - {<<: *many_schemes, label: infinite, engine: meanfield, m: [{from: 4, to: 16, step: 1}, 18, 20, 24, 28, 34, 46, 60]}
       - {label: limit, engine: [exact, kuramoto], omega: {values: [0.75, 1.25]}, m: 2000}
 
   scheme_quality:
@@ -191,7 +184,7 @@ studies:
     m: 20
     cases:
       - {label: pair, engine: exact, kappa: [{from: 0.05, to: 1, step: 0.05}, {from: 1.25, to: 3, step: 0.25}]}
-      - {label: pair sampled, kappa: [0.25, 0.5, 1, 2, 3], T: 10000, precision: 3%}
+      - {label: pair sampled, kappa: [0.3, 1, 2, 3], T: 20000, precision: 4.5%}
 
 numbers:
   peakM: {study: pair_steady, column: m, where: {case: drifting, engine: exact}, at_max: R}

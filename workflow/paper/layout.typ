@@ -10,14 +10,17 @@
 #let typeset(words) = {
   show regex("_(half|tail|ν|c|[0-9])"): it => sub(it.text.slice(1).replace("half", "1/2"))
   show regex("\b[mNRQXGtk]\b|[ωκετρνμγφ]"): emph
-  show regex(" = "): [~=~]
+  show regex(" [=≈→] "): it => it.text.replace(" ", "\u{a0}")
   words
 }
 
 #let number(name) = numbers.at(name).text
 #let fact(name) = typeset(facts.at(name, default: "–"))
 #let setting(study, case) = name => fact(study + "/" + case + "/" + name)
-#let count(verdict) = claims.filter(claim => claim.verdict == verdict).len()
+#let count(verdict, zero: 0) = {
+  let found = claims.filter(claim => claim.verdict == verdict).len()
+  if found == 0 { zero } else { found }
+}
 
 #let mark(verdict) = {
   let colour = if verdict in ("reproduced", "passed") { rgb("#0b6b4f") } else if verdict == "partly" {
@@ -32,8 +35,8 @@
   [claim~#(index + 1), #mark(claims.at(index).verdict)]
 }
 
-#let plate(name, width: 100%, caption) = [
-  #figure(image(results + name + ".pdf", width: width), caption: caption, placement: auto) #label(name)
+#let plate(name, width: 100%, placement: top, caption) = [
+  #figure(image(results + name + ".pdf", width: width), caption: caption, placement: placement) #label(name)
 ]
 
 #let ruled(columns, heads, cells) = {
@@ -51,7 +54,7 @@
 }
 
 #let claims-table = ruled(
-  (auto, auto, 1fr, 1.35fr, 5.6em),
+  (auto, auto, 1fr, 1.3fr, 5.6em),
   ([], [§], [Statement], [Evidence], [Verdict]),
   claims
     .enumerate(start: 1)
@@ -93,6 +96,8 @@
   show figure.caption: it => align(left, text(8.8pt, par[*#it.supplement #context it.counter.display().* #it.body]))
   show figure.where(kind: table): set figure.caption(position: top)
   show figure.where(kind: table): set block(breakable: true)
+  show figure.where(kind: image): set block(spacing: 1.5em)
+  show figure.where(kind: table): set block(above: 1.3em)
   show figure.caption: set block(sticky: true)
   align(center)[#text(17pt, title) \ #v(0.2em) #text(11pt, subtitle)]
   pad(x: 1.2cm, y: 0.6em, text(9.5pt, abstract))

@@ -8,8 +8,8 @@
     When the phase of a Kuramoto oscillator hops at random between $m$ states, $m$ sets both the noise and the
     resolution of the coupling. We redraw the eight figures of the paper that introduced this model~[1], and test
     #claims.len() of its statements against exact simulation and exact solutions. Of these, #count("reproduced") are
-    reproduced, #count("partly") hold in part and #count("not reproduced") are not
-    reproduced#if count("untested") > 0 [; the studies leave #count("untested") untested]. We add the phase diagram
+    reproduced, #count("partly") hold in part and #count("not reproduced", zero: "none") fail
+    outright#if count("untested") > 0 [; the studies leave #count("untested") untested]. We add the phase diagram
     of infinitely many oscillators, a comparison of four coupling schemes, and the range in which the linear noise
     approximation is good to #fact("tolerance"). Code computed every result and verdict in this text.
   ],
@@ -62,7 +62,7 @@ test the closed forms for its autocorrelation (#claim("single_autocorrelation"))
 (#claim("single_quality")).
 
 #let s = setting("single", "ensemble")
-#plate("fig1")[
+#plate("fig1", placement: auto)[
   One oscillator with $omega$ = #s("omega"). (a)~The ring of states. (b,~c)~A path at each $m$. (d)~The autocorrelation
   from #s("replicas") paths. (e)~The quality factor.
 ]
@@ -75,7 +75,7 @@ weak to lock has $R = 1 slash 2$ at $phi_0 = 0$, and the question is whether noi
 $R$ = #number("peakR"), at $m$ = #number("peakM").
 
 #let s = setting("transients", "pair sampled")
-#plate("fig2")[
+#plate("fig2", placement: auto)[
   A pair from antiphase, with $omega$ = #s("omega"), $kappa$ = #s("kappa") and $phi_0$ = #s("phi0"). Dots are means of
   #s("replicas") paths.
 ]
@@ -121,11 +121,14 @@ without bound, so the LNA depends on the window that it is averaged over (#claim
 ]
 
 #let s = setting("onset", "finite")
-#plate("fig8", width: 82%)[
+#plate("fig8")[
   The onset of synchrony for $N$ = #s("N") Cauchy frequencies of half-width #s("omega_scale"). Each point is a mean over
   #s("realizations") draws, and over $T$ = #s("T") after a burn-in of #s("burn_in"). All curves share the draws, so
-  their errors are correlated. Bands are one standard error.
+  their errors are correlated. (a)~The LNA is for the largest $m$. 
+  (b)~The error of the LNA at every $m$, with a band that adds both errors as if they were independent.
 ]
+
+#place.flush()
 
 = Beyond the paper
 
@@ -139,7 +142,7 @@ $phi_0 = 0$, the critical coupling $kappa_c$ solves
 $ 1 = (kappa sin epsilon) / 2 integral (f(omega) dif omega) / ((abs(omega) + kappa)(1 - cos epsilon) - i omega sin epsilon). $ <threshold>
 For the frequencies of @fig8, $kappa_c$ is #fact("critical kappa").
 
-#plate("fig9")[
+#plate("fig9", placement: none)[
   (a)~Finite systems approach the limit $N -> oo$. (b)~That limit over $m$ and $kappa$, with the onset of @onset.
   Circles are filled with the simulated $R$ at $N$ = #setting("phase_diagram", "spots")("N"). (c)~The simulations of
   @fig8, with the onset of @threshold.
@@ -152,7 +155,7 @@ $R > 0$ is #fact("scheme onsets"). At the strongest coupling in @fig10~(c), $Q$ 
 
 #let s = setting("schemes", "pair")
 #let t = setting("schemes", "many")
-#plate("fig10")[
+#plate("fig10", placement: none)[
   The four schemes. (a)~A pair with $omega$ = #s("omega") and $kappa$ = #s("kappa"), over its exact solution.
   (b)~Identical oscillators with $omega$ = #t("omega") and $kappa$ = #t("kappa"), over the limit $N -> oo$. (c)~The
   quality of a pair with $omega$ = #setting("scheme_quality", "pair")("omega").
@@ -161,9 +164,9 @@ $R > 0$ is #fact("scheme onsets"). At the strongest coupling in @fig10~(c), $Q$ 
 *The range of the LNA* (@fig11). For a pair with $omega$ = #setting("map_steady", "accuracy")("omega"), we compare the
 LNA with the exact solution, and find the $m$ beyond which it stays within #fact("tolerance"). For $R$ this is
 #fact("lna R"). For $Q$ it is #fact("lna Q"), and for $Q_"tail"$ it is #fact("lna Q_tail"). For $R$ of the systems in
-@fig7, the simulations give #fact("lna many"). Their errors on $Q$ are too large to place that boundary.
+@fig7, the simulations give #fact("lna many").
 
-#plate("fig11")[
+#plate("fig11", placement: none)[
   (a,~b)~The signed error of the LNA for the systems of @fig7. The vertical axes are linear near zero, and logarithmic
   beyond the first tick. (c)~The LNA of a pair is within #fact("tolerance") above each curve, which is interpolated
   between exact solutions.
@@ -187,8 +190,6 @@ These points matter to anyone who implements the model from~[1].
   state is taken about the synchronised $Phi$. Neither $Phi$ nor $xi$ depends on $m$.
 + Some chains have several stationary states: those without rates, rectified coupling at $omega = 0$, and exchange. The
   steady state is then the limit from the stated start.
-
-#place.flush()
 
 = Claims
 

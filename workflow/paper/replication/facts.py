@@ -37,7 +37,7 @@ def _onsets(tables: Tables) -> Iterator[tuple[str, str]]:
 
 
 def _schemes(tables: Tables) -> Iterator[tuple[str, str]]:
-    rows = tables("schemes", engine="meanfield")
+    rows = tables("schemes", "infinite")
     firsts = (
         f"{number(curve['m'].where(curve['R'] > 0).min())} ({curve['scheme'].iloc[0]})" for curve in series(rows, "m")
     )

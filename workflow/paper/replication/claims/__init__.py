@@ -10,6 +10,7 @@ from replication.studies import Rows, Tables, Untestable
 
 _SECTIONS = ("II", "III", "IV", "V", "VI", "A", "B", "C")
 CLAIMS = sorted([*model.CLAIMS, *pair.CLAIMS, *many.CLAIMS], key=lambda claim: _SECTIONS.index(claim.section))
+CHECKS = list(sampling.CLAIMS)
 
 
 def _evidence(claim: Claim, tables: Tables) -> Evidence:
@@ -29,10 +30,10 @@ def _table(claims: Iterable[Claim], tables: Tables, verdicts: tuple[str, str, st
     return pd.DataFrame(rows, columns=["name", "section", "statement", "evidence", "held", "tests", "verdict"])
 
 
-def judge(tables: Tables) -> Rows:
+def judge(tables: Tables, claims: Iterable[Claim] = CLAIMS) -> Rows:
     """A row for each claim. Its verdict says whether all, some or none of its tests hold."""
-    return _table(CLAIMS, tables, ("reproduced", "partly", "not reproduced"))
+    return _table(claims, tables, ("reproduced", "partly", "not reproduced"))
 
 
-def audit(tables: Tables) -> Rows:
-    return _table(sampling.CLAIMS, tables, ("passed", "failed", "failed")).drop(columns="section")
+def audit(tables: Tables, checks: Iterable[Claim] = CHECKS) -> Rows:
+    return _table(checks, tables, ("passed", "failed", "failed")).drop(columns="section")

@@ -5,7 +5,7 @@ import pandas as pd
 
 from replication import theory
 from replication.accuracy import TOLERANCE, lna_error
-from replication.claims.verdicts import SIGMAS, Claims, Evidence, above, has_peak, rises, top
+from replication.claims.verdicts import SIGMAS, Claims, Evidence, above, dips, has_peak, rises, top
 from replication.studies import Rows, Tables, at_largest, beside, need, sweeps
 from replication.wording import estimate, listed, number, values_of
 
@@ -22,12 +22,14 @@ def _largest_system(rows: Rows) -> Rows:
 
 
 def _trend_in_size(rows: Rows, column: str) -> tuple[list[bool], str]:
-    """Whether the column grows with N at each m, and where it does."""
+    """Whether the column grows with N, at each m where the errors are small enough to tell."""
     curves = sweeps(rows.dropna(subset=column), "N")
-    tests = [rises(curve, column) for curve in curves]
     states = pd.Series([curve["m"].iloc[0] for curve in curves])
-    text = f"{sum(tests)} of {len(tests)} values of m"
-    return tests, text if all(tests) else f"{text}, but not at m = {values_of('m', states[~np.array(tests)])}"
+    up = np.array([rises(curve, column) for curve in curves])
+    down = np.array([dips(curve, column) or rises(curve[::-1], column) for curve in curves])
+    parts = (("grows", up), ("falls at some N", down), ("is level within errors", ~up & ~down))
+    text = "; ".join(f"{verb} for m = {values_of('m', states[part])}" for verb, part in parts if part.any())
+    return up[up | down].tolist() or [False], text
 
 
 @CLAIMS("V", "With coarse phases, many oscillators never reach ρ = 1/2.")
@@ -42,7 +44,7 @@ def half_is_never_reached(tables: Tables) -> Evidence:
 @CLAIMS("V", "Synchronisation times generally grow with N.")
 def larger_is_slower(tables: Tables) -> Evidence:
     (half, first), (share, second) = (_trend_in_size(_times(tables), name) for name in ("tau_half", "tau_nu"))
-    return Evidence(half + share, f"τ_half grows at {first}. τ_ν grows at {second}.")
+    return Evidence(half + share, f"τ_half {first}. τ_ν {second}.")
 
 
 @CLAIMS("V", "For large N, synchronisation times can be non-monotonic in m.")
@@ -64,7 +66,7 @@ def onset_in_m(tables: Tables) -> Evidence:
     # Below an onset, R is a finite-size effect and falls with N.
     onset = rises(sizes[::-1], "R") and (high["R"] > 2 * low["R"].max()).all()
     found = listed(f"{estimate(row, 'R')} at m = {row['m']}" for row in (low.iloc[-1], high.iloc[0]))
-    text = f"R rises for {sum(rising)} of {len(rising)} sizes. At N = {curve['N'].max()} it is {found}"
+    text = f"R rises for {sum(rising)} of {len(rising)} sizes. At N = {curve['N'].max():.0f} it is {found}"
     return Evidence([*rising, onset], f"{text}; the onset for N → ∞ is at m = {number(critical, digits=4)}.")
 
 
@@ -82,7 +84,7 @@ def precision_jumps(tables: Tables) -> Evidence:
 def larger_is_more_precise(tables: Tables) -> Evidence:
     rows = tables("many_quality", "many")
     tests, text = _trend_in_size(rows, "Q")
-    return Evidence(tests, f"The fitted Q does at {text}. Q_tail does at {_trend_in_size(rows, 'Q_tail')[1]}.")
+    return Evidence(tests, f"The fitted Q {text}. Q_tail {_trend_in_size(rows, 'Q_tail')[1]}.")
 
 
 @CLAIMS("V", "For fine phases, the LNA gives R and Q of identical oscillators.")
@@ -117,7 +119,7 @@ def discreteness_lowers_synchrony(tables: Tables) -> Evidence:
     rows = need(beside(at_largest(_cauchy(tables, "ssa"), "kappa"), _cauchy(tables, "kuramoto"))).sort_values("m")
     lower = rows["R_ref"] - rows["R"] > SIGMAS * np.hypot(rows["R_se"], rows["R_se_ref"])
     last = rows.iloc[-1]
-    found = listed(f"{row['R']:.2f}" for _, row in rows.iterrows())
+    found = listed(estimate(row, "R") for _, row in rows.iterrows())
     text = f"At κ = {number(last['kappa'])}, R = {found} for m = {listed(map(str, rows['m']))}"
     return Evidence(lower.tolist(), f"{text}, against {number(last['R_ref'], last['R_se_ref'])} for Kuramoto.")
 
@@ -141,7 +143,7 @@ def lna_with_disorder(tables: Tables) -> Evidence:
     text = f"In the window of figure 8, it is within {number(rows['gap'].max(), digits=2)} of R"
     text += f" at m = {values_of('m', rows['m'])}."
     tests = [(rows["gap"] < 0.01 + SIGMAS * np.hypot(rows["R_se"], rows["R_se_ref"])).all()]
-    late = beside(at_largest(tables("onset", "late"), "m"), lna)
+    late = beside(at_largest(tables("onset", "late", engine="lna"), "m"), lna)
     if len(late):
         row = top(late.assign(shift=(late["R"] - late["R_ref"]).abs()), "shift")
         early = pd.Series({"R": row["R_ref"], "R_se": row["R_se_ref"]})

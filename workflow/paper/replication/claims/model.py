@@ -58,7 +58,7 @@ def coupling_noise(tables: Tables) -> Evidence:
     return Evidence(tests, f"{text}, where |ω| + κ = {listed(map(number, stated))}.")
 
 
-@CLAIMS("A", "For one oscillator the LNA is exact in two moments: the phase has mean ωt and variance εωt.")
+@CLAIMS("III", "For one oscillator the LNA is exact in two moments: the phase has mean ωt and variance εωt.")
 def single_moments(tables: Tables) -> Evidence:
     means: list[float] = []
     variances: list[float] = []

@@ -107,10 +107,14 @@ def one_optimum(tables: Tables) -> Evidence:
     sentences = []
     if good:
         best = pd.Series([top(curve, "Q")["kappa"] for curve in good])
-        sentences.append(f"It has at m = {_states(good)}, with κ = {values_of('kappa', best)}.")
+        sentences.append(
+            f"It has one at m = {_states(good)}, with κ from {number(best.min())} to {number(best.max())}."
+        )
     if bad:
         best = pd.Series([top(curve, "Q")["kappa"] for curve in bad])
         sentences.append(f"At m = {_states(bad)}, the fitted Q is instead largest at κ = {values_of('kappa', best)}.")
+    if dipping := [curve for curve in good if above(curve.iloc[0], curve.iloc[1], "Q")]:
+        sentences.append(f"At m = {_states(dipping)}, it dips before it rises.")
     return Evidence(tests, " ".join(sentences))
 
 
@@ -150,6 +154,6 @@ def optima_at_finite_m(tables: Tables) -> Evidence:
     gain = (rows["R"] - rows["R_ref"]).max()
     curves = sweeps(tables("map_quality", "map").dropna(subset="Q"), "m", 3)
     peaked = sum(has_peak(curve, "Q") for curve in curves)
-    text = f"R exceeds its Kuramoto value by up to {number(gain, digits=2)}. "
+    text = f"R exceeds its Kuramoto value by up to {gain:.2f}. "
     text += f"Q peaks at a finite m in {peaked} of {len(curves)} cuts of figure 6. A noiseless pair has no finite Q."
     return Evidence([gain > 1e-6, peaked > 0], text)

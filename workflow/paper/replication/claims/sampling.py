@@ -5,6 +5,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
+from phasehop.arrays import Floats
 from replication.claims.verdicts import Claims, Evidence, agreement, scores
 from replication.studies import STUDIES, Tables, beside, need
 from replication.wording import listed, number
@@ -29,7 +30,7 @@ def errors_of_quality(tables: Tables) -> Evidence:
 
 @CLAIMS("", "Wherever a point is both simulated and solved exactly, the two agree.")
 def samples_match_solutions(tables: Tables) -> Evidence:
-    found = [np.empty(0)]
+    found: list[Floats] = [np.empty(0)]
     for study in STUDIES:
         rows = beside(tables(study, engine="ssa"), tables(study, engine="exact"))
         if columns := [name for name in _ESTIMATES if name in rows]:
@@ -38,8 +39,21 @@ def samples_match_solutions(tables: Tables) -> Evidence:
     return Evidence([holds], f"{text} of the solution.")
 
 
+@CLAIMS(
+    "", "In figure 8, a far longer burn-in changes neither the simulations nor the Kuramoto model near their onsets."
+)
+def burn_in_suffices(tables: Tables) -> Evidence:
+    late, finite = tables("onset", "late", "late coarse", "late classical"), tables("onset", "finite")
+    rows = pd.concat(
+        beside(late[late["engine"] == name], finite[finite["engine"] == name]) for name in ("ssa", "kuramoto")
+    )
+    holds, text = agreement(scores(rows.assign(R_se=np.hypot(rows["R_se"], rows["R_se_ref"])), "R"))
+    shift = number((rows["R"] - rows["R_ref"]).abs().max(), digits=1)
+    return Evidence([holds], f"{text} of the plotted values, and R moves by at most {shift}.")
+
+
 @CLAIMS("", "Every run converged, and none stopped at a cap before it reached its precision.")
 def runs_finished(tables: Tables) -> Evidence:
     flags = Counter(word for study in STUDIES for flag in tables(study)["flag"] for word in flag.split())
-    found = listed(f"{word} ({count} rows)" for word, count in sorted(flags.items()))
-    return Evidence([not flags["capped"] and not flags["unconverged"]], f"Flags raised: {found}.")
+    found = listed(f"{word} ({count})" for word, count in sorted(flags.items()))
+    return Evidence([not flags["capped"] and not flags["unconverged"]], f"Rows are flagged {found}.")

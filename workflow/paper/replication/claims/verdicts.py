@@ -1,6 +1,7 @@
 """What a claim is, and the comparisons that its tests share."""
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -62,10 +63,14 @@ def above(first: "pd.Series[Any]", second: "pd.Series[Any]", column: str) -> boo
     return bool(first[column] - second[column] > SIGMAS * error + _ROUNDING)
 
 
+def dips(curve: Rows, column: str) -> bool:
+    """Whether any step goes significantly down."""
+    return any(above(first, second, column) for (_, first), (_, second) in pairwise(curve.iterrows()))
+
+
 def rises(curve: Rows, column: str) -> bool:
-    """Whether the curve ends significantly above its start, and no step goes significantly down."""
-    rows = [row for _, row in curve.iterrows()]
-    return above(rows[-1], rows[0], column) and not any(map(above, rows, rows[1:], [column] * len(rows)))
+    """Whether the curve ends significantly above its start, without a dip."""
+    return above(curve.iloc[-1], curve.iloc[0], column) and not dips(curve, column)
 
 
 def top(curve: Rows, column: str) -> "pd.Series[Any]":

@@ -3,7 +3,6 @@
 import itertools
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
@@ -30,7 +29,7 @@ from replication.figures.maps import shade
 from replication.studies import Rows, Tables, series
 from replication.wording import values_of
 
-_ONSET = "#d0021b"
+_ONSET = "#d81b8c"
 
 
 def phase_diagram(tables: Tables) -> Figure:
@@ -73,15 +72,12 @@ def phase_diagram(tables: Tables) -> Figure:
 def _spots(ax: Axes, rows: Rows, shades: ScalarMappable) -> None:
     """Simulated points, filled with their R."""
     fill = shades.to_rgba(rows["R"].to_numpy())
-    ax.scatter(rows["m"], rows["kappa"], s=17, c=fill, edgecolors="0.45", linewidths=0.5, zorder=3)
+    ax.scatter(rows["m"], rows["kappa"], s=17, c=fill, edgecolors="0.55", linewidths=0.5, zorder=3)
 
 
 def schemes(tables: Tables) -> Figure:
     figure = style.new_figure(WIDTH, 2.8)
-    pair, many = (
-        tables("schemes", "pair"),
-        pd.concat([tables("schemes", "many"), tables("schemes", engine="meanfield")]),
-    )
+    pair, many = tables("schemes", "pair"), tables("schemes", "many", "infinite")
     quality = tables("scheme_quality", "pair", "pair sampled")
     panels = (
         (pair, "m", "R", "pair"),

@@ -1,5 +1,6 @@
 """Panels, curves and keys that the figures share."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -19,8 +20,14 @@ _ENGINES = {"ssa": "simulation", "exact": "exact", "lna": "LNA", "kuramoto": "Ku
 Palette = Mapping[Any, style.Colour]
 
 
+def as_mathematics(text: str) -> str:
+    for plain, name in {"φ_0": "phi0", "κ": "kappa", "ω": "omega", "ν": "nu"}.items():
+        text = text.replace(plain, style.label(name))
+    return text
+
+
 def panel(ax: Axes, letter: str, x: str = "", y: str = "", title: str = "") -> None:
-    ax.set_title(rf"$\mathbf{{({letter})}}$ {title}" if letter else title, loc="left")
+    ax.set_title(rf"$\mathbf{{({letter})}}$ {as_mathematics(title)}" if letter else title, loc="left")
     ax.set(xlabel=style.LABELS.get(x, x), ylabel=style.LABELS.get(y, y))
 
 
@@ -86,8 +93,7 @@ def engines(*rows: Rows) -> list[Line2D]:
         for engine, label in _ENGINES.items()
         if engine in present
     ]
-    samples = [part[part["engine"] == "ssa"].dropna(subset=part.columns.intersection(["tau_nu"])) for part in rows]
-    if any((part["flag"] != "").any() for part in samples):
+    if any(((part["engine"] == "ssa") & (part["flag"] != "")).any() for part in rows):
         entries.append(entry("flagged", markerfacecolor="white", **dot))
     return entries
 
@@ -95,9 +101,11 @@ def engines(*rows: Rows) -> list[Line2D]:
 def key(figure: Figure, entries: Iterable[Line2D], side: bool = False) -> None:
     """The legend, outside every panel."""
     handles = list(entries)
-    rows = 1 + (len(handles) - 1) // 8
+    rows = max(1, math.ceil(len(handles) / 8))
     spacing = {"handlelength": 1.7, "handletextpad": 0.5, "columnspacing": 1.2}
     if side:
         figure.legend(handles=handles, loc="outside right center", **spacing)
     else:
-        figure.legend(handles=handles, loc="outside lower center", ncols=max(1, -(-len(handles) // rows)), **spacing)
+        figure.legend(
+            handles=handles, loc="outside lower center", ncols=max(1, math.ceil(len(handles) / rows)), **spacing
+        )

@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from phasehop.plots import style
@@ -20,7 +21,7 @@ from replication.figures.drawing import (
     size_palette,
     swatches,
 )
-from replication.studies import Tables, levels, series
+from replication.studies import Tables, beside, levels, series
 from replication.wording import values_of
 
 
@@ -31,9 +32,9 @@ def identical(tables: Tables) -> Figure:
     sizes, by_m = levels(paths, "N"), palette(paths, "m")
     axes = top.subplots(1, max(len(sizes), 1), sharey=True, squeeze=False)[0]
     for k, (ax, N) in enumerate(zip(axes, sizes, strict=False)):
-        panel(ax, "a" + "'" * k, "t", "" if k else "rho", style.setting("N", N))
+        panel(ax, "a" + "′" * k, "t", "" if k else "rho", style.setting("N", N))
         for part, colour in coloured(paths[paths["N"] == N], "m", by_m):
-            draw(ax, part, "t", "rho", colour, markersize=1.6)
+            draw(ax, part, "t", "rho", colour, markersize=2)
     top.legend(handles=swatches("m", by_m), loc="outside right center", handlelength=1)
 
     times = tables("sync_times", "many", "many coarse", "many exact")
@@ -55,20 +56,26 @@ def identical(tables: Tables) -> Figure:
 
 
 def onset(tables: Tables) -> Figure:
-    figure = style.new_figure(5.6, 3.3)
-    ax, rows = figure.subplots(), tables("onset", "finite")
-    panel(ax, "", "kappa", "R")
-    discrete = rows[rows["engine"] != "kuramoto"]
-    colours = palette(discrete, "m")
-    for part, colour in coloured(discrete, "m", colours):
-        draw(ax, part[part["engine"] != "ssa"], "kappa", "R", colour, linewidth=0.9)
-        draw(ax, part[part["engine"] == "ssa"], "kappa", "R", colour, markersize=3.2)
+    figure = style.new_figure(WIDTH, 3.3)
+    ax, excess = figure.subplots(1, 2, width_ratios=[1.7, 1])
+    samples, lna, classical = (tables("onset", "finite", engine=engine) for engine in ("ssa", "lna", "kuramoto"))
+    panel(ax, "a", "kappa", "R")
+    panel(excess, "b", "kappa", r"$R_\mathrm{LNA} - R$")
+    colours = palette(tables("onset", "finite"), "m")
+    for part, colour in coloured(samples, "m", colours):
+        draw(ax, part, "kappa", "R", colour, markersize=3.2)
         for curve in series(part, "kappa"):
             critical = theory.critical_kappa(curve.iloc[0], int(curve["m"].iloc[0]))
             if math.isfinite(critical) and critical <= curve["kappa"].max():
                 ax.plot(critical, -0.035, "^", color=colour, markersize=4.5, markeredgewidth=0)
-    draw(ax, rows[rows["engine"] == "kuramoto"].assign(m=0), "kappa", "R", INK, linewidth=1.3)
+    for part, colour in coloured(lna, "m", colours):
+        draw(ax, part[part["m"] == lna["m"].max()], "kappa", "R", colour)
+        both = beside(part, samples)
+        gaps = both.assign(R=both["R"] - both["R_ref"], R_se=np.hypot(both["R_se"], both["R_se_ref"]))
+        draw(excess, gaps[part.columns], "kappa", "R", colour)
+    draw(ax, classical.assign(m=0), "kappa", "R", INK, linewidth=1.3)
     ax.set_ylim(bottom=-0.06)
+    excess.axhline(0, color="0.7", linewidth=0.6, zorder=0)
     marker = entry(r"$\kappa_c$, $N \to \infty$", linestyle="", marker="^", markersize=4.5)
-    key(figure, [*swatches("m", colours)[::-1], *engines(rows), marker], side=True)
+    key(figure, [*swatches("m", colours)[::-1], *engines(samples, lna, classical), marker], side=True)
     return figure

@@ -14,7 +14,7 @@ from replication.figures.drawing import WIDTH, coloured, draw, engines, key, log
 from replication.studies import Rows, Tables, levels, series
 from replication.wording import value_of
 
-_QUANTITIES = (("map_steady", "R", "mako"), ("map_quality", "Q", "rocket"))
+_QUANTITIES = (("map_steady", "R", "mako_r"), ("map_quality", "Q", "rocket_r"))
 
 
 def synchrony_and_quality(tables: Tables) -> Figure:
@@ -27,7 +27,7 @@ def synchrony_and_quality(tables: Tables) -> Figure:
     for column, (study, y, cmap) in enumerate(_QUANTITIES):
         exact, sampled = tables(study, "map"), cuts[column]
         shades = ScalarMappable(Normalize(exact[y].min(), exact[y].max()), cmap)
-        figure.colorbar(shades, ax=grid[:, column], location="top", label=style.label(y), aspect=14, pad=0.02)
+        figure.colorbar(shades, ax=grid[:, column], location="top", label=style.label(y), aspect=14, pad=0.04)
         for row, omega in enumerate(omegas):
             plane, cut = grid[row, column], grid[row, 2 + column]
             title, letter = f"ω = {value_of('omega', omega)}", 2 * row + column
@@ -49,6 +49,7 @@ def shade(ax: Axes, rows: Rows, x: str, y: str, z: str, shades: ScalarMappable) 
     """A map of z, interpolated between the points of the grid."""
     if min(len(levels(rows, x)), len(levels(rows, y))) < 2:
         return
+    assert isinstance(shades.norm, Normalize)
     grid = rows.drop_duplicates([x, y]).pivot(index=y, columns=x, values=z)
     ax.pcolormesh(
         grid.columns, grid.index, grid, cmap=shades.cmap, norm=shades.norm, shading="gouraud", rasterized=True

@@ -9,6 +9,7 @@ from phasehop.plots import style
 from replication.figures.drawing import (
     INK,
     WIDTH,
+    as_mathematics,
     coloured,
     draw,
     engines,
@@ -24,6 +25,7 @@ from replication.studies import Rows, Tables, beside, levels, series
 from replication.wording import setting, values_of
 
 _COLUMNS = {"a": ("still",), "b": ("equal",), "c": ("locked", "drifting"), "d": ("shifted",)}
+_LEAST_SPAN = 0.45  # of a vertical axis, so that noise about a constant doesn't fill its panel
 
 
 def transient(tables: Tables) -> Figure:
@@ -69,13 +71,13 @@ def steady_state(tables: Tables) -> Figure:
         rows, fine = tables("pair_steady", *cases), tables("pair_steady", *cases, *(f"{case} fine" for case in cases))
         shown.append(rows)
         panel(upper, letter, y="R" if letter == "a" else "", title=f"ω = {values_of('omega', rows['omega'])}")
-        panel(lower, f"{letter}'", "m", "X_im" if letter == "a" else "")
+        panel(lower, f"{letter}′", "m", "X_im" if letter == "a" else "")
         for ax, y in ((upper, "R"), (lower, "X_im")):
             _with_inset(ax, rows, fine[fine["engine"] == "exact"], y)
         names = [
             setting(curve, rows, "m") or f"κ = {values_of('kappa', curve['kappa'])}" for curve in series(rows, "m")
         ]
-        entries = [entry(name.replace("φ_0", r"$\varphi_0$"), f"C{k}", linewidth=3) for k, name in enumerate(names)]
+        entries = [entry(as_mathematics(name), f"C{k}", linewidth=3) for k, name in enumerate(names)]
         upper.legend(handles=entries, loc="upper center", bbox_to_anchor=(0.5, -0.02), handlelength=1, borderpad=0)
     key(figure, engines(*shown))
     return figure
@@ -90,17 +92,19 @@ def _with_inset(ax: Axes, rows: Rows, fine: Rows, y: str) -> None:
         draw(ax, own[own["engine"] == "exact"], "m", y, f"C{k}", linewidth=0.9)
         draw(ax, own[own["engine"] == "ssa"], "m", y, f"C{k}", markersize=1.8, elinewidth=0.5)
         wide = beside(fine, curve, "m")[fine.columns]
-        draw(inset, wide.assign(**{y: wide[y].round(9)}), "m", y, f"C{k}", linewidth=0.9)
+        draw(inset, wide, "m", y, f"C{k}", linewidth=0.9)
         for target in (ax, inset):
             limits(target, classical, y, f"C{k}")
     low, high = ax.get_ylim()
+    margin = max(0, _LEAST_SPAN - (high - low)) / 2
+    low, high = low - margin, high + margin
+    inset.set_ylim(low - 0.1 * (high - low), high + 0.1 * (high - low))
     ax.set_yticks([tick for tick in MaxNLocator(4, steps=[1, 2, 5]).tick_values(low, high) if low <= tick <= high])
     ax.set_ylim(low - 0.62 * (high - low), high)
     inset.set_xscale("log")
     inset.xaxis.set_minor_locator(NullLocator())
     inset.xaxis.get_major_locator().set_params(numticks=3)  # type: ignore[call-arg]
     inset.yaxis.set_major_locator(MaxNLocator(2, steps=[1, 2, 5]))
-    inset.margins(y=0.15)
     inset.tick_params(labelsize=7, length=2, pad=1)
 
 

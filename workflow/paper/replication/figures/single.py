@@ -65,6 +65,5 @@ def _ring(ax: Axes) -> None:
     arrow = {"arrowstyle": "-|>", "connectionstyle": "arc3,rad=0.5", "color": INK, "shrinkA": 5, "shrinkB": 4}
     ax.annotate("", (np.cos(step), np.sin(step)), (1, 0), arrowprops=arrow | {"linewidth": 0.9})
     ax.text(1.16, 0.5, r"$\omega/\varepsilon$")
-    ax.set(xlim=(-1.15, 1.6), ylim=(-1.2, 1.2))
-    ax.set_aspect("equal", adjustable="datalim")
+    ax.set(xlim=(-1.15, 1.6), ylim=(-1.45, 1.45), aspect="equal", anchor="N")
     ax.set_axis_off()
