@@ -9,7 +9,7 @@ import numpy as np
 from phasehop.arrays import Array, Complexes, Floats
 from phasehop.model.system import System
 
-_CHUNK = 2**17  # values that one kernel call records: they stay in cache, and memory ignores run length
+_CHUNK = 2**19  # values that one kernel call records: few enough that memory ignores run length
 _CALL_SECONDS = 0.1
 
 

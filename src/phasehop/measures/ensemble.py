@@ -18,8 +18,9 @@ class Ensemble:
     def __init__(self, request: Request, duration: float) -> None:
         self._request, self._duration = request, duration
         self._start = request.engine.prepare(request.problem)
-        # Several groups if there are replicas enough, however many threads there are: sums then come out the same.
-        size = min(group_size(request.system), max(-(-request.replicas // 8), 4 if request.is_pair else 1))
+        # A long run gets more groups to share out, however many threads there are: sums then come out the same.
+        groups = min(32, 1 + int(request.replicas * request.engine.seconds(request.problem, duration) / 0.03))
+        size = min(group_size(request.system), max(-(-request.replicas // groups), 4 if request.is_pair else 1))
         self.groups = [range(first, min(first + size, request.replicas)) for first in range(0, request.replicas, size)]
         self._alive: dict[range, Paths] = {}
         self._reached = dict.fromkeys(self.groups, 0.0)

@@ -39,6 +39,21 @@ def _crossing(t: Floats, excess: Floats) -> float:
     return float(t[k] - (t[k] - t[k - 1]) * excess[k] / (excess[k] - excess[k - 1])) if k else 0.0
 
 
+def _noisy_crossing(t: Floats, excess: Floats, se: Floats) -> tuple[float, float]:
+    """The time and its standard error, from where bands around the curve cross, however the curve bends."""
+    if np.isnan(se).any():
+        return _crossing(t, excess), math.nan
+    bounds = {z: np.nan_to_num(_crossing(t, excess - z * se), nan=t[-1]) for z in (-3, -2, 2, 3)}
+    # The narrow band's width is noisy itself. The wide one's is steadier, but may never close.
+    error = (bounds[2] - bounds[-2]) / 4
+    if bounds[3] < t[-1] / 2:
+        error = max(error, (bounds[3] - bounds[-3]) / 6)
+    # Noise makes a first crossing early, as much as it makes the last one within the band late.
+    inside = t <= t[min(int(np.searchsorted(t, bounds[2])), len(t) - 1)]
+    first, last = _crossing(t, excess), -_crossing(-t[inside][::-1], -excess[inside][::-1])
+    return (first + last) / 2 if first < last and bounds[2] < t[-1] / 2 else first, error
+
+
 def _smooth_crossing(t: Floats, excess: Floats) -> float:
     """The same for a curve without noise. Creeping up to the threshold, to within rounding, is no crossing."""
     from scipy.interpolate import CubicSpline
@@ -118,14 +133,12 @@ class SyncTime(Measure):
         for k, excess in enumerate((curves - 0.5, curves - request.nu * plateau[:, None])):
             mean, se = pooled(excess)
             mean += 1e-12
-            # The crossings of the band ± 1.96 se bound a 95% interval, however the curve bends.
-            early, late, certain = (_crossing(t, mean + z * np.nan_to_num(se)) for z in (1.96, -1.96, -4))
+            early, certain = (_crossing(t, mean + z * np.nan_to_num(se)) for z in (2, -4))
             within_noise = k == 1 and mean[t > t[-1] / 2].mean() < 2 * se[t > t[-1] / 2].mean()
             if within_noise or (math.isnan(certain) and not math.isnan(early)):
                 result.flags.add("marginal")
             if k == 1 or not math.isnan(certain):  # ν R is sure to be reached, but 1/2 is not
-                taus[k] = _crossing(t, mean)
-                errors[k] = ((t[-1] if math.isnan(late) else late) - early) / 3.92 + 0 * se[0]
+                taus[k], errors[k] = _noisy_crossing(t, mean, se)
         result.flags |= ensemble.flags
         if "unstable" in result.flags:
             taus[:] = errors[:] = math.nan

@@ -75,7 +75,7 @@ class Exact(Engine):
         links = states * 2 * min(system.N, system.m if by_occupation(system) else system.N)
         build = 0.01 + links * (2e-6 if dimension(system) < 3 else 1e-5)
         if problem.measure == "quality":
-            return 0.02 + 20 * build + (2e-6 * states**2 if dimension(system) > 2 else 0)
+            return 0.04 + 2e-5 * links * dimension(system) ** 2 + (2e-6 * states**2 if dimension(system) > 2 else 0)
         if self.solves(problem):
             return build
         rate = system.N * (system.frequencies.mean_size() + system.pull) / system.epsilon

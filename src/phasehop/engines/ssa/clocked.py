@@ -6,7 +6,7 @@ so an oscillator takes those that are due whenever it is read. With a delay, a s
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,20 +29,21 @@ from phasehop.engines.ssa.variates import gamma, uniform
 from phasehop.engines.streams import scalar_streams, split, word
 
 
-class Clocks(NamedTuple):
-    """One replica's oscillators. With a delay, entry N + i is the delayed copy of oscillator i."""
-
-    states: Ints
-    due: Floats  # the time of the next intrinsic step, or −1 before the first is drawn
-    streams: Words
-    scale: Floats  # of the gamma waiting time, with the sign of ω; 0 if there are no steps
-    shape: float
+# An oscillator, in the 64 bytes of one cache line. With a delay, entry N + i is the delayed copy of oscillator i.
+CLOCK = np.dtype(
+    [
+        ("state", np.int64),
+        ("due", np.float64),  # the time of the next intrinsic step, or −1 before the first is drawn
+        ("scale", np.float64),  # of the gamma waiting time, with the sign of ω; 0 if there are no steps
+        ("shape", np.float64),
+        ("stream", np.uint64, 4),
+    ],
+    align=True,
+)
 
 
 class Replicas(NamedTuple):
-    states: Ints
-    due: Floats
-    streams: Words
+    clocks: Array
     coupling: Words  # the stream of coupling events
     next_event: Floats
     queue_times: Floats
@@ -51,42 +52,40 @@ class Replicas(NamedTuple):
 
 
 @helper
-def _tick(clocks: Clocks, i: int, time: float) -> None:
-    scale, stream = clocks.scale[i], clocks.streams[i]
-    if clocks.due[i] < 0:
-        clocks.due[i] = abs(scale) * gamma(stream, clocks.shape) if scale else math.inf
-    while clocks.due[i] < time:
-        clocks.states[i] += 1 if scale > 0 else -1
-        clocks.due[i] += abs(scale) * gamma(stream, clocks.shape)
+def _tick(clock: Any, time: float) -> None:
+    scale, stream = clock["scale"], clock["stream"]
+    if clock["due"] < 0:
+        clock["due"] = abs(scale) * gamma(stream, clock["shape"]) if scale else math.inf
+    while clock["due"] < time:
+        clock["state"] += 1 if scale > 0 else -1
+        clock["due"] += abs(scale) * gamma(stream, clock["shape"])
 
 
 @inlined
-def _read(clocks: Clocks, i: int, time: float) -> int:
-    if clocks.due[i] < time:
-        _tick(clocks, i, time)
-    state: int = clocks.states[i]
+def _read(clocks: Array, i: int, time: float) -> int:
+    if clocks[i]["due"] < time:
+        _tick(clocks[i], time)
+    state: int = clocks[i]["state"]
     return state
 
 
 @helper
-def _mean_gamma(rule: Rule, clocks: Clocks, N: int, i: int, copy: int, time: float) -> float:
+def _mean_gamma(rule: Rule, clocks: Array, N: int, i: int, copy: int, time: float) -> float:
     complete = len(rule.pointers) == 0
     pull = strength = 0.0
     for e in range(0 if complete else rule.pointers[i], N if complete else rule.pointers[i + 1]):
         j, weight = (e, 1.0 * (e != i)) if complete else (int(np.int64(rule.inputs[e])), rule.weights[e])
-        pull += weight * rule.gamma[(_read(clocks, copy + j, time) - clocks.states[i]) % rule.m]
+        pull += weight * rule.gamma[(_read(clocks, copy + j, time) - clocks[i]["state"]) % rule.m]
         strength += weight
     return pull / strength
 
 
 @kernel
-def _sample(
-    channels: Channels, rule: Rule, scale: Floats, shape: float, delay: float, group: Replicas, times: Floats, out: Ints
-) -> None:
+def _sample(channels: Channels, rule: Rule, delay: float, group: Replicas, times: Floats, out: Ints) -> None:
     N, alias, room = channels.N, channels.alias, group.queue_times.shape[1]
     copy = N if delay else 0
     for r in range(len(out)):
-        clocks = Clocks(group.states[r], group.due[r], group.streams[r], scale, shape)
+        clocks = group.clocks[r]
         stream, time = group.coupling[r, 0], group.next_event[r]
         queue_times, queue_moves = group.queue_times[r], group.queue_moves[r]
         head, tail = group.queue_ends[r, 0], group.queue_ends[r, 1]
@@ -95,7 +94,7 @@ def _sample(
         for s in range(len(times)):
             while time <= times[s]:
                 while head != tail and queue_times[head] <= time - delay:
-                    clocks.states[N + (queue_moves[head] >> 1)] += 2 * (queue_moves[head] & 1) - 1
+                    clocks[N + (queue_moves[head] >> 1)]["state"] += 2 * (queue_moves[head] & 1) - 1
                     head = head + 1 if head + 1 < room else 0
                 if len(alias):
                     column, rest = split(word(stream), len(alias))
@@ -110,9 +109,9 @@ def _sample(
                 else:
                     d = (_read(clocks, copy + j, time - delay) - own) % rule.m
                     step = int(u < rule.forward[d]) - int(u >= rule.backward[d])
-                clocks.states[i] += step
+                clocks[i]["state"] += step
                 if rule.exchange:
-                    clocks.states[j] -= step
+                    clocks[j]["state"] -= step
                 if delay and step:
                     queue_times[tail], queue_moves[tail] = time, 2 * i + (step > 0)
                     tail = tail + 1 if tail + 1 < room else 0
@@ -129,16 +128,17 @@ def prepare(problem: Problem, seconds: float) -> Starter:
     omega, copies = system.frequencies.values, 2 if system.delay else 1
     channels, rule = build_channels(system, np.zeros(system.N)), build_rule(system)
     scale = np.divide(system.epsilon / system.waiting_shape, omega, out=np.zeros(system.N), where=omega != 0)
-    scale = np.tile(scale, copies)
 
     class ClockedPaths(StatePaths):
         def __init__(self, replicas: range) -> None:
             super().__init__(problem, replicas, seconds)
             count, room = self.count, queue_length(system)
+            clocks = np.empty((count, system.N), CLOCK)
+            clocks["state"], clocks["due"] = start_states(problem, replicas), -1
+            clocks["scale"], clocks["shape"] = scale, system.waiting_shape
+            clocks["stream"] = scalar_streams(problem.seed, "clocks", replicas, system.N)
             self._group = Replicas(
-                np.tile(start_states(problem, replicas), copies),
-                np.full((count, copies * system.N), -1.0),
-                np.tile(scalar_streams(problem.seed, "clocks", replicas, system.N), (1, copies, 1)),
+                np.tile(clocks, copies),
                 scalar_streams(problem.seed, "events", replicas, 1),
                 np.full(count, -1.0),
                 np.empty((count, room)),
@@ -148,7 +148,7 @@ def prepare(problem: Problem, seconds: float) -> Starter:
 
         def _advance(self, times: Floats) -> Array:
             out = np.empty((self.count, len(times), system.N), np.int64)
-            _sample(channels, rule, scale, system.waiting_shape, system.delay, self._group, times, out)
+            _sample(channels, rule, system.delay, self._group, times, out)
             return out
 
     return ClockedPaths
