@@ -43,7 +43,7 @@ studies:
         nu: [0.9, 0.95, 0.99]
         # Only an even m has a state in antiphase.
         m: [{from: 4, to: 30, step: 2}, {from: 36, to: 60, step: 6}, 70, 80, 100, 120, 140, 170, 200, 250, 300, 400, 500, 700, 1000]
-      - {<<: *pair_times, label: pair sampled, engine: ssa, m: [10, 20, 42, 100, 200], replicas: 5000}
+      - {<<: *pair_times, label: pair sampled, engine: ssa, m: [10, 20, 42, 100, 200], replicas: 10000}
       - &many_times
         label: many
         omega: 1

@@ -1,5 +1,7 @@
 """What the workflow's rules run: `python -m phasehop.jobs STAGE OUTDIR LOG [ARGUMENT …]`. It is private."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Callable
@@ -69,6 +71,9 @@ def run(stage: Callable[..., None], outdir: str, log: str, *arguments: str) -> N
     for library in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
         os.environ[f"{library}_NUM_THREADS"] = "1"
     os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
+    # Most jobs are short, and would spend a fifth of their time searching fresh imports for garbage, also on exit.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
 
     def report(message: str) -> None:
         print(f"phasehop: {message}", file=sys.stderr, flush=True)
@@ -89,4 +94,6 @@ def run(stage: Callable[..., None], outdir: str, log: str, *arguments: str) -> N
 
 
 if __name__ == "__main__":
+    if sys.argv[1] == "plot":
+        sys.modules["scipy"] = None  # type: ignore[assignment]  # optional to seaborn, and slow to import
     run(STAGES[sys.argv[1]], *sys.argv[2:])

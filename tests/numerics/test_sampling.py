@@ -1,5 +1,6 @@
 """What `simulate` promises, and the random numbers under it."""
 
+import gc
 import signal
 import subprocess
 import sys
@@ -99,6 +100,25 @@ def test_memory_does_not_grow_with_the_run(measure, kind):
 
     peak(100)
     assert peak(2e5) < 1.2 * peak(2e4)
+
+
+@pytest.mark.parametrize(
+    ("engine", "kind"), [("ssa", {}), ("ssa", {"delay": 0.1}), ("kuramoto", {}), ("exact", {"N": 3})], ids=str
+)
+def test_a_finished_run_frees_its_tables_without_the_garbage_collector(engine, kind):
+    """Jobs run thousands of points, and seldom collect."""
+    model = {"m": 60, "omega": {"distribution": "normal"}, "N": 20_000, "kappa": 1, **kind}
+    measure, options = ("transient", {"t": [0.1]}) if engine == "exact" else ("steady", {"T": 0.1, "burn_in": 0})
+    row(model, measure, engine, **options)
+    gc.disable()
+    tracemalloc.start()
+    try:
+        row(model, measure, engine, **options)
+        kept, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+        gc.enable()
+    assert kept < peak / 20
 
 
 @pytest.mark.parametrize("threads", [1, 2])

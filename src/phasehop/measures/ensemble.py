@@ -37,8 +37,9 @@ class Ensemble:
             self._request.on_progress(min(1.0, self._total / (len(self.groups) * self._duration or 1)))
 
         paths = self._alive.pop(group, None) or self._start(group)
-        paths.on_step = on_step
+        idle, paths.on_step = paths.on_step, on_step
         result = action(paths)
+        paths.on_step = idle  # or the two would keep each other, and their tables, in memory
         self.flags.update(paths.flags)
         if keep:
             self._alive[group] = paths

@@ -1,7 +1,7 @@
 """Transients, steady states and autocorrelations of a chain."""
 
 import math
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -74,34 +74,33 @@ def _slow_modes(L: Any, frequencies: Floats, offset: float) -> Complexes:
     return np.asarray(modes[np.argsort(-modes.real)], complex)
 
 
+class _Distribution(Paths):
+    """Uniformisation: p(t) is a Poisson mixture of powers of the jump matrix, with no negative term."""
+
+    def __init__(self, chain: Chain, seconds: float, replicas: range) -> None:
+        super().__init__(chain.system, 1, seconds)
+        self._p, self._observables = chain.start, chain.order
+        self._rate = float(np.abs(chain.generator.diagonal()).max())
+        self._jump = sparse.eye_array(len(chain.start), format="csr") + chain.generator / (self._rate or 1)
+
+    def _advance(self, times: Floats) -> Array:
+        means = self._rate * (times - self.now)
+        k = np.arange(int(means[-1] + 9 * math.sqrt(means[-1])) + 15)
+        last, observed = _poisson(k, means[-1]), np.empty((len(k), self._observables.shape[1]))
+        power, self._p = self._p, np.zeros(len(self._p))
+        for n in k:
+            observed[n] = power @ self._observables
+            if last[n] > 1e-20:
+                self._p += last[n] * power
+            power = self._jump @ power
+        return np.array([[_poisson(k, mean) @ observed for mean in means]])
+
+    def _order(self, record: Array) -> Floats:
+        return record
+
+
 def prepare(problem: Problem, seconds: float) -> Starter:
-    chain = build_chain(problem.system, problem.initial)
-    rate = float(np.abs(chain.generator.diagonal()).max())
-    jump = sparse.eye_array(len(chain.start), format="csr") + chain.generator / (rate or 1)
-
-    class Distribution(Paths):
-        """Uniformisation: p(t) is a Poisson mixture of powers of the jump matrix, with no negative term."""
-
-        def __init__(self, replicas: range) -> None:
-            super().__init__(problem.system, 1, seconds)
-            self._p = chain.start
-
-        def _advance(self, times: Floats) -> Array:
-            means = rate * (times - self.now)
-            k = np.arange(int(means[-1] + 9 * math.sqrt(means[-1])) + 15)
-            last, observed = _poisson(k, means[-1]), np.empty((len(k), chain.order.shape[1]))
-            power, self._p = self._p, np.zeros(len(self._p))
-            for n in k:
-                observed[n] = power @ chain.order
-                if last[n] > 1e-20:
-                    self._p += last[n] * power
-                power = jump @ power
-            return np.array([[_poisson(k, mean) @ observed for mean in means]])
-
-        def _order(self, record: Array) -> Floats:
-            return record
-
-    return Distribution
+    return partial(_Distribution, build_chain(problem.system, problem.initial), seconds)
 
 
 def _poisson(k: Array, mean: float) -> Floats:

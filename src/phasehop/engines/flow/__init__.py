@@ -1,5 +1,7 @@
 """Continuous phases: the Kuramoto equations (m → ∞), and the linear noise approximation around them."""
 
+import math
+
 from phasehop.engines.base import Engine, Problem, Solved, Starter
 from phasehop.errors import InputError
 from phasehop.model.initial import Initial
@@ -41,20 +43,32 @@ class _Flow(Engine):
     def prepare(self, problem: Problem) -> Starter:
         from phasehop.engines.flow.paths import prepare
 
-        return prepare(problem, self.noisy, self.seconds(problem, 1.0))
+        return prepare(problem, self.noisy, self._pace(problem))
 
     def solve(self, problem: Problem) -> Solved | None:
         from phasehop.engines.flow.locked import solve
 
-        return solve(problem, self.noisy, self.seconds(problem, 1.0))
+        return solve(problem, self.noisy, self._pace(problem))
+
+    def solves(self, problem: Problem) -> bool:
+        """Identical oscillators that attract each other stay in phase. Whether others lock shows only on trying."""
+        system, phi0 = problem.system, problem.system.coupling.phi0
+        alike = system.frequencies.identical and system.wiring.complete and problem.initial == "aligned"
+        attracting = phi0 is not None and math.cos(phi0) > 0.01 and system.pull > 0 and not system.delay
+        return alike and attracting and problem.measure in ("steady", "quality", "frequency")
 
     def seconds(self, problem: Problem, duration: float) -> float:
+        if self.solves(problem):
+            return 5e-3 + 40 * problem.system.relaxation(False) * self._pace(problem)
+        return duration * self._pace(problem)
+
+    def _pace(self, problem: Problem) -> float:
         system, frequencies = problem.system, problem.system.frequencies
         step, _ = resolution(system, frequencies.bulk_detuning, frequencies.max_detuning, problem.dt)
         harmonics = system.coupling.harmonics
         by_links = harmonics is None or not system.wiring.complete or (self.noisy and system.scheme == "rectified")
         work = 6e-9 * system.wiring.edges if by_links or harmonics is None else 3e-9 * system.N * (len(harmonics) - 1)
-        return duration / step * (6 if self.noisy else 4) * (1e-7 + 1e-9 * system.N + work)
+        return (6 if self.noisy else 4) * (1e-7 + 1e-9 * system.N + work) / step
 
     def memory(self, problem: Problem) -> tuple[float, float]:
         system, frequencies = problem.system, problem.system.frequencies

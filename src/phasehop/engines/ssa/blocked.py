@@ -5,6 +5,7 @@ depends on the state. Channels are chosen for a block of events in loops that ve
 applies them in order.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -257,39 +258,40 @@ def _find_lazy(system: System) -> Lazy:
     return Lazy(slot if len(nodes) else slot[:0], nodes, omega[nodes] / system.epsilon)
 
 
+class _BlockedPaths(StatePaths):
+    def __init__(
+        self, problem: Problem, seconds: float, tables: tuple[Channels, Rule, Lazy, Array], replicas: range
+    ) -> None:
+        super().__init__(problem, replicas, seconds)
+        N, m, (_, rule, _, wrap) = self.system.N, self.system.m, tables
+        self._tables, self._unwrap = tables, problem.measure in ("trajectory", "frequency")
+        # Only where the user picks the times must paths ignore the grid. Elsewhere one count a sample is cheaper.
+        self._per_epoch = min(max(N / 2, 64.0), 4096.0) if problem.measure in ("trajectory", "transient") else 0.0
+        total = np.pad(start_states(problem, replicas), ((0, 0), (0, ANY)))
+        state = (total % m).astype(wrap.dtype)
+        by_occupation = rule.summed and self.system.wiring.complete and m < N
+        occupation = [np.bincount(row[:N], minlength=m) if by_occupation else row[:0] for row in state]
+        self._group = Replicas(
+            state,
+            total if self._unwrap else np.empty((self.count, 0), np.int64),
+            np.array(occupation, np.float64),
+            wide_streams(problem.seed, "events", replicas),
+            scalar_streams(problem.seed, "counts", replicas, 4),
+            np.zeros((self.count, 4), np.int64),
+        )
+
+    def _advance(self, times: Floats) -> Array:
+        shape, N = (self.count, len(times)), self.system.N
+        wrapped = np.empty((*shape, 0 if self._unwrap else N), self._group.state.dtype)
+        unwrapped = np.empty((*shape, N if self._unwrap else 0), np.int64)
+        _sample(*self._tables, self._group, self._per_epoch, self.now, times, wrapped, unwrapped)
+        return unwrapped if self._unwrap else wrapped
+
+
 def prepare(problem: Problem, seconds: float) -> Starter:
     system = problem.system
-    N, m = system.N, system.m
-    lazy, rule = _find_lazy(system), build_rule(system)
-    stepped = system.frequencies.values.copy()
+    lazy, stepped = _find_lazy(system), system.frequencies.values.copy()
     stepped[lazy.nodes] = 0
-    channels = build_channels(system, stepped)
-    kind = np.uint8 if N > 100_000 and m <= 256 else np.uint32  # bytes keep a large system in the cache
-    wrap = (np.arange(-1, m + 1) % m).astype(kind)
-    unwrap = problem.measure in ("trajectory", "frequency")
-    # Only where the user picks the times must paths ignore the grid. Elsewhere one Poisson count a sample is cheaper.
-    per_epoch = min(max(N / 2, 64.0), 4096.0) if problem.measure in ("trajectory", "transient") else 0.0
-    by_occupation = rule.summed and system.wiring.complete and m < N
-
-    class BlockedPaths(StatePaths):
-        def __init__(self, replicas: range) -> None:
-            super().__init__(problem, replicas, seconds)
-            total = np.pad(start_states(problem, replicas), ((0, 0), (0, ANY)))
-            state = (total % m).astype(kind)
-            occupation = [np.bincount(row[:N], minlength=m) if by_occupation else row[:0] for row in state]
-            self._group = Replicas(
-                state,
-                total if unwrap else np.empty((self.count, 0), np.int64),
-                np.array(occupation, np.float64),
-                wide_streams(problem.seed, "events", replicas),
-                scalar_streams(problem.seed, "counts", replicas, 4),
-                np.zeros((self.count, 4), np.int64),
-            )
-
-        def _advance(self, times: Floats) -> Array:
-            wrapped = np.empty((self.count, len(times), 0 if unwrap else N), kind)
-            unwrapped = np.empty((self.count, len(times), N if unwrap else 0), np.int64)
-            _sample(channels, rule, lazy, wrap, self._group, per_epoch, self.now, times, wrapped, unwrapped)
-            return unwrapped if unwrap else wrapped
-
-    return BlockedPaths
+    kind = np.uint8 if system.N > 100_000 and system.m <= 256 else np.uint32  # bytes keep a large system in the cache
+    wrap = (np.arange(-1, system.m + 1) % system.m).astype(kind)
+    return partial(_BlockedPaths, problem, seconds, (build_channels(system, stepped), build_rule(system), lazy, wrap))

@@ -6,6 +6,7 @@ so an oscillator takes those that are due whenever it is read. With a delay, a s
 """
 
 import math
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,7 +28,6 @@ from phasehop.engines.ssa.channels import (
 from phasehop.engines.ssa.states import StatePaths, start_states
 from phasehop.engines.ssa.variates import gamma, uniform
 from phasehop.engines.streams import scalar_streams, split, word
-
 
 # An oscillator, in the 64 bytes of one cache line. With a delay, entry N + i is the delayed copy of oscillator i.
 CLOCK = np.dtype(
@@ -123,32 +123,31 @@ def _sample(channels: Channels, rule: Rule, delay: float, group: Replicas, times
         group.next_event[r], group.queue_ends[r, 0], group.queue_ends[r, 1] = time, head, tail
 
 
+class _ClockedPaths(StatePaths):
+    def __init__(self, problem: Problem, seconds: float, channels: Channels, rule: Rule, replicas: range) -> None:
+        super().__init__(problem, replicas, seconds)
+        system, count, room = self.system, self.count, queue_length(self.system)
+        omega, shape = system.frequencies.values, system.waiting_shape
+        self._tables = channels, rule
+        clocks = np.empty((count, system.N), CLOCK)
+        clocks["state"], clocks["due"], clocks["shape"] = start_states(problem, replicas), -1, shape
+        clocks["scale"] = np.divide(system.epsilon / shape, omega, out=np.zeros(system.N), where=omega != 0)
+        clocks["stream"] = scalar_streams(problem.seed, "clocks", replicas, system.N)
+        self._group = Replicas(
+            np.tile(clocks, 2 if system.delay else 1),
+            scalar_streams(problem.seed, "events", replicas, 1),
+            np.full(count, -1.0),
+            np.empty((count, room)),
+            np.empty((count, room), np.int64),
+            np.zeros((count, 2), np.int64),
+        )
+
+    def _advance(self, times: Floats) -> Array:
+        out = np.empty((self.count, len(times), self.system.N), np.int64)
+        _sample(*self._tables, self.system.delay, self._group, times, out)
+        return out
+
+
 def prepare(problem: Problem, seconds: float) -> Starter:
     system = problem.system
-    omega, copies = system.frequencies.values, 2 if system.delay else 1
-    channels, rule = build_channels(system, np.zeros(system.N)), build_rule(system)
-    scale = np.divide(system.epsilon / system.waiting_shape, omega, out=np.zeros(system.N), where=omega != 0)
-
-    class ClockedPaths(StatePaths):
-        def __init__(self, replicas: range) -> None:
-            super().__init__(problem, replicas, seconds)
-            count, room = self.count, queue_length(system)
-            clocks = np.empty((count, system.N), CLOCK)
-            clocks["state"], clocks["due"] = start_states(problem, replicas), -1
-            clocks["scale"], clocks["shape"] = scale, system.waiting_shape
-            clocks["stream"] = scalar_streams(problem.seed, "clocks", replicas, system.N)
-            self._group = Replicas(
-                np.tile(clocks, copies),
-                scalar_streams(problem.seed, "events", replicas, 1),
-                np.full(count, -1.0),
-                np.empty((count, room)),
-                np.empty((count, room), np.int64),
-                np.zeros((count, 2), np.int64),
-            )
-
-        def _advance(self, times: Floats) -> Array:
-            out = np.empty((self.count, len(times), system.N), np.int64)
-            _sample(channels, rule, system.delay, self._group, times, out)
-            return out
-
-    return ClockedPaths
+    return partial(_ClockedPaths, problem, seconds, build_channels(system, np.zeros(system.N)), build_rule(system))

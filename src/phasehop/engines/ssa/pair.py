@@ -6,6 +6,7 @@ One chain waits on its own table look-ups, so replicas take turns.
 """
 
 import math
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -83,6 +84,40 @@ def _average(ladder: Ladder, d: Words, events: Words, clocks: Words, mean: float
                 d[first + r], chi[first + r, batch] = now[r], sums[r] / (total[r] + 1)
 
 
+class _PairPaths(StatePaths):
+    def __init__(self, problem: Problem, seconds: float, ladder: Ladder, rate: float, replicas: range) -> None:
+        super().__init__(problem, replicas, seconds / 2)
+        self._ladder, self._rate = ladder, rate
+        states = start_states(problem, replicas)
+        self._d = ((states[:, 0] - states[:, 1]) % self.system.m).astype(U)
+        self._events = wide_streams(problem.seed, "events", replicas)
+        self._counts = scalar_streams(problem.seed, "counts", replicas, 1)
+
+    def _chi(self, length: float, batches: int) -> Array:
+        chi = np.empty((self.count, batches), np.complex128)
+        _average(self._ladder, self._d, self._events, self._counts, self._rate * length, chi)
+        return chi
+
+    def _advance(self, times: Floats) -> Array:
+        record = np.zeros((self.count, len(times), 2), np.uint32)
+        for s, length in enumerate(np.diff(times, prepend=self.now)):
+            self._chi(length, 1)
+            record[:, s, 0] = self._d
+        return record
+
+    def averages(self, length: float, batches: int, spacing: float) -> Floats:
+        pieces = max(1, math.ceil(length / self._stride))
+        together = int(max(1, min(batches, self._stride / length)))
+        chi = np.zeros((self.count, batches), np.complex128)
+        for first in range(0, batches, together):
+            count = min(together, batches - first)
+            for _ in range(pieces):
+                chi[:, first : first + count] += self._chi(length / pieces, count) / pieces
+                self.now += count * length / pieces
+                self.on_step(self.now)
+        return order_channels((1 + chi.real) / 2, chi)
+
+
 def prepare(problem: Problem, seconds: float) -> Starter:
     system = problem.system
     m = system.m
@@ -96,37 +131,4 @@ def prepare(problem: Problem, seconds: float) -> Starter:
     cuts = (np.where(shares > 1 - 1e-13, 1, shares) * ONE).astype(U)
     targets = ((np.arange(m)[:, None] + moves) % m).astype(np.uint32)
     ladder = Ladder(cuts.ravel(), targets.ravel(), roots_of_unity(m), bool((cuts[:, 1] == ONE).all()))
-
-    class PairPaths(StatePaths):
-        def __init__(self, replicas: range) -> None:
-            super().__init__(problem, replicas, seconds / 2)
-            states = start_states(problem, replicas)
-            self._d = ((states[:, 0] - states[:, 1]) % m).astype(U)
-            self._events = wide_streams(problem.seed, "events", replicas)
-            self._counts = scalar_streams(problem.seed, "counts", replicas, 1)
-
-        def _chi(self, length: float, batches: int) -> Array:
-            chi = np.empty((self.count, batches), np.complex128)
-            _average(ladder, self._d, self._events, self._counts, total * length, chi)
-            return chi
-
-        def _advance(self, times: Floats) -> Array:
-            record = np.zeros((self.count, len(times), 2), np.uint32)
-            for s, length in enumerate(np.diff(times, prepend=self.now)):
-                self._chi(length, 1)
-                record[:, s, 0] = self._d
-            return record
-
-        def averages(self, length: float, batches: int, spacing: float) -> Floats:
-            pieces = max(1, math.ceil(length / self._stride))
-            together = int(max(1, min(batches, self._stride / length)))
-            chi = np.zeros((self.count, batches), np.complex128)
-            for first in range(0, batches, together):
-                count = min(together, batches - first)
-                for _ in range(pieces):
-                    chi[:, first : first + count] += self._chi(length / pieces, count) / pieces
-                    self.now += count * length / pieces
-                    self.on_step(self.now)
-            return order_channels((1 + chi.real) / 2, chi)
-
-    return PairPaths
+    return partial(_PairPaths, problem, seconds, ladder, total)
