@@ -74,7 +74,7 @@ def frequency_sum(tables: Tables) -> Evidence:
     return Evidence([row["gap"] > 1e-6], text)
 
 
-@CLAIMS("IV", "For generic parameters that lock, R rises monotonically with m.")
+@CLAIMS("IV", "For generic parameters that lock, R rises monotonically with m. We test φ₀ = 0.")
 def finer_is_more_coherent(tables: Tables) -> Evidence:
     rows = tables("pair_steady", "peaks", "still", "equal", "locked", engine="exact")
     curves = sweeps(rows[_gamma(rows) < 1], "m")

@@ -56,7 +56,7 @@ def identical(tables: Tables) -> Figure:
 
 
 def onset(tables: Tables) -> Figure:
-    figure = style.new_figure(WIDTH, 3.3)
+    figure = style.new_figure(WIDTH, 2.9)
     ax, excess = figure.subplots(1, 2, width_ratios=[1.7, 1])
     samples, lna, classical = (tables("onset", "finite", engine=engine) for engine in ("ssa", "lna", "kuramoto"))
     panel(ax, "a", "kappa", "R")
