@@ -6,7 +6,6 @@ from pathlib import Path
 import libsbml
 import numpy as np
 import pytest
-import roadrunner
 from checks import SCHEMES, row
 from typer.testing import CliRunner
 
@@ -30,7 +29,7 @@ def test_validation_finds_nothing_not_even_in_the_units(scheme, tmp_path):
 
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_roadrunner_gets_the_exact_R(scheme):
-    runner = roadrunner.RoadRunner(ph.export_sbml(ph.Model(**three(scheme))))
+    runner = pytest.importorskip("roadrunner").RoadRunner(ph.export_sbml(ph.Model(**three(scheme))))
     runner.setIntegrator("gillespie")
     runner.integrator.seed = 1
     runner.integrator.variable_step_size = False
@@ -72,6 +71,7 @@ def test_command_line_picks_one_point_of_a_study(tmp_path):
 
 
 def test_reporter_gene_example(tmp_path):
+    pytest.importorskip("roadrunner")
     example = runpy.run_path(str(Path(__file__).parents[1] / "workflow/examples/reporter_gene.py"))
     batches = example["main"](tmp_path / "figure.png")[1:].reshape(10, -1).mean(axis=1)
     assert abs(batches.mean() - 60 / 0.8 / 2) < 4 * batches.std(ddof=1) / 10**0.5 < 6

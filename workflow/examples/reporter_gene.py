@@ -2,8 +2,8 @@
 
     python workflow/examples/reporter_gene.py [FIGURE.png]
 
-It needs python-libsbml and libroadrunner, which `make install` provides. The gene is transcribed while
-oscillator 0 is in the first half of its cycle, and the protein decays at a constant rate.
+It needs python-libsbml and libroadrunner, which `make install` provides on x86-64 Linux. The gene is transcribed
+while oscillator 0 is in the first half of its cycle, and the protein decays at a constant rate.
 """
 
 import sys
