@@ -82,6 +82,13 @@ def test_good_runs_are_not_flagged():
     assert (rows.flag != "").sum() <= 2
 
 
+def test_the_default_T_grows_until_a_slow_network_can_be_judged():
+    ring = {"m": 100, "omega": 1, "N": 30, "kappa": 1, "network": "ring"}
+    found = row(ring)
+    assert found.flag == ""
+    assert row(ring, T=found.T_used / 4).flag == "short"
+
+
 def test_burn_in_grows_when_the_data_show_a_transient():
     # Close to the onset, order grows from a spread start far more slowly than the first guess allows.
     model = {"m": 15, "omega": 1, "N": 5000, "kappa": 1}

@@ -28,6 +28,7 @@ class Request:
     T: float = 0.0
     burn_in: float = 0.0
     extend_burn_in: bool = True
+    extend_T: bool = False
     replicas: int = 1
     t: Floats = field(default_factory=lambda: np.empty(0))
     nu: float = 0.95

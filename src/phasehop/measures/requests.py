@@ -19,6 +19,7 @@ from phasehop.model.numbers import real, reals, whole
 from phasehop.model.system import System
 
 _DEFAULT_CAP = 256  # times the first T or replicas
+_CHEAP_SECONDS = 10
 
 
 def as_times(name: str, given: object) -> Floats:
@@ -93,7 +94,8 @@ def make_request(system: System, measure: str, engine: str, options: Mapping[str
     if not request.random and kind.name != "trajectory":
         settings["replicas"] = 1
     cap = cap if effort == "T" else min(cap, limits.REPLICAS)
-    return Request(problem, solver, **settings, cap=cap, extend_burn_in="burn_in" not in given)
+    open_ended = {"extend_burn_in": "burn_in" not in given, "extend_T": effort == "T" and "T" not in given}
+    return Request(problem, solver, **settings | open_ended, cap=cap)
 
 
 class Cost(NamedTuple):
@@ -131,28 +133,41 @@ def _expected_growth(request: Request) -> float:
 
 
 def execute(request: Request) -> Result:
-    """Run the request. With a target precision, run it again at the length that its own error calls for."""
+    """Run the request. With a target precision, run it again at the length that its own error calls for.
+
+    Without one, a default T still grows while the run is too short to trust, as long as that is cheap.
+    """
     kind = MEASURES[request.problem.measure]
     effort = "T" if "T" in kind.options else "replicas"
     while True:
         result = kind.run(request)
-        if request.precision is None or f"{effort}_used" not in result.columns:
+        if f"{effort}_used" not in result.columns:
             return result
-        shortfall = 0.0
-        for name in kind.targets:
-            allowed = request.precision.target * (np.abs(result.columns[name]) if request.precision.relative else 1)
-            ratios = np.atleast_1d(result.columns[f"{name}_se"] / np.maximum(allowed, 1e-100))
-            shortfall = max(shortfall, float(ratios[np.isfinite(ratios)].max(initial=0)))
-        doubtful = bool(result.flags & {"short", "tail"} if effort == "T" else result.flags & {"few_replicas"})
+        doubtful = bool(result.flags & ({"short", "tail"} if effort == "T" else {"few_replicas"}))
+        shortfall, spent = _shortfall(result, kind.targets, request.precision), getattr(request, effort)
         if shortfall <= 1 and not doubtful:
             return result
-        spent = getattr(request, effort)
-        if spent >= request.cap:
+        if request.precision is None:
+            open_ended = request.extend_T and request.engine.discrete and spent < request.cap
+            if not open_ended or 4 * estimate(request).seconds > _CHEAP_SECONDS:
+                return result
+        elif spent >= request.cap:
             result.flags.add("capped")
             return result
         # Aim past the target: stopping only when the error happens to look small would make it too small.
         more = min(request.cap, spent * min(max(1.5 * shortfall**2, 4 if doubtful else 1.5), 100))
         request = replace(request, T=more) if effort == "T" else replace(request, replicas=math.ceil(more))
+
+
+def _shortfall(result: Result, names: tuple[str, ...], precision: Precision | None) -> float:
+    """The largest ratio of a standard error to its target."""
+    if precision is None:
+        return 0.0
+    allowed = (precision.target * (np.abs(result.columns[name]) if precision.relative else 1) for name in names)
+    ratios = np.hstack(
+        [result.columns[f"{name}_se"] / np.maximum(most, 1e-100) for name, most in zip(names, allowed, strict=True)]
+    )
+    return float(ratios[np.isfinite(ratios)].max(initial=0))
 
 
 def column_names(measure: str) -> list[str]:

@@ -53,7 +53,9 @@ class Point(Spec):
     )
     delay: NonNegative = Field(0.0, description="How long ago the phases were that an oscillator sees.")
     initial: Any = Field(None, description="aligned, spread, random, or {values: [states]}.")
-    T: Positive | None = Field(None, description="Time that each replica is averaged over, after burn-in.")
+    T: Positive | None = Field(
+        None, description="Time that each replica is averaged over, after burn-in. If unset, it grows as the data ask."
+    )
     burn_in: NonNegative | None = Field(None, description="Time discarded first. If unset, it grows as the data ask.")
     replicas: Replicas | None = Field(None, description="Independent runs of the same system.")
     nu: Annotated[float, checked(OPTIONS["nu"])] | None = Field(None, description="ν of τ_ν. 0.95 if unset.")
