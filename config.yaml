@@ -4,7 +4,7 @@
 seed: 1
 outdir: results
 manuscript: workflow/paper/paper.typ
-shard_seconds: 90
+shard_seconds: 60
 
 studies:
   single:

@@ -8,16 +8,8 @@ from pathlib import Path
 for library in ("OMP", "OPENBLAS", "MKL"):  # one core, unless a benchmark asks for more
     os.environ[f"{library}_NUM_THREADS"] = "1"
 
-from benchmarks import builds, comparison, deterministic, report, sampler, scaling  # noqa: E402
+from benchmarks import builds, comparison, deterministic, report, sampler, scaling, sweep  # noqa: E402
 from benchmarks.timing import FULL, QUICK, Effort  # noqa: E402
-
-
-def _sweep(effort: Effort) -> None:
-    from benchmarks.sweep import main
-
-    report.heading("Sweeps")
-    main()
-
 
 SECTIONS: dict[str, Callable[[Effort], None]] = {
     "targets": sampler.targets,
@@ -29,7 +21,7 @@ SECTIONS: dict[str, Callable[[Effort], None]] = {
     "peers": comparison.peers,
     "kuramoto": deterministic.kuramoto,
     "scaling": scaling.cost_against_size,
-    "sweep": _sweep,
+    "sweep": sweep.stages,
     "paper": builds.paper,
 }
 

@@ -18,8 +18,8 @@ def identical(N: int, **settings: Any) -> ph.Model:
     return ph.Model(m=M, kappa=KAPPA, omega=1, N=N, **settings)
 
 
-def cauchy(N: int) -> ph.Model:
-    return ph.Model(m=M, kappa=KAPPA, omega={"distribution": "cauchy"}, N=N, seed=1)
+def cauchy(N: int, seed: int = 1) -> ph.Model:
+    return ph.Model(m=M, kappa=KAPPA, omega={"distribution": "cauchy"}, N=N, seed=seed)
 
 
 def weighted(N: int, inputs: int = 10, **settings: Any) -> ph.Model:

@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 from collections.abc import Mapping
+from pathlib import Path
 from typing import NamedTuple
 
 # A child's peak memory starts at its parent's, so a small process stands between.
@@ -24,9 +25,9 @@ class Usage(NamedTuple):
     megabytes: float  # the peak of the largest of them
 
 
-def python(*arguments: str, env: Mapping[str, str] | None = None) -> Usage:
+def python(*arguments: str, env: Mapping[str, str] | None = None, cwd: Path | None = None) -> Usage:
     command = [sys.executable, "-c", _LAUNCHER, sys.executable, *arguments]
-    done = subprocess.run(command, env=env, capture_output=True, text=True)
+    done = subprocess.run(command, env=env, cwd=cwd, capture_output=True, text=True)
     if done.returncode:
         raise SystemExit(f"python {' '.join(arguments)} failed:\n{done.stderr[-4000:]}")
     return Usage(*json.loads(done.stdout))

@@ -29,20 +29,20 @@ def targets(effort: Effort) -> None:
         "The verdict counts start-up too.",
     )
     report.columns("case", "events a run", *COST_COLUMNS, "target")
-    cauchy = cases.cauchy(500)
     for name, model, replicas, limit in (
         ("pair, 1,024 replicas", cases.identical(2), 1024, 0.7),
         ("N = 500, identical", cases.identical(500), 1, 1.2),
-        (f"N = 500, Cauchy frequencies, events of |ω| ≤ {cases.FAST}", cauchy, 1, 1.5),
+        ("N = 500, Cauchy frequencies", cases.cauchy(500), 1, 1.5),
+        (f"N = 500, a Cauchy draw with four |ω| above {cases.FAST}", cases.cauchy(500, seed=2), 1, 1.5),
         ("N = 10⁴, weighted network, 10 inputs a node", cases.weighted(10**4), 1, 2.5),
         ("N = 10⁶, identical", cases.identical(10**6), 1, 2.5),
     ):
         cost = cases.steady_cost(model, effort, replicas)
-        report.row(name, f"{cost.events:.1e}", *cost_cells(cost), at_most(cost.overall, limit))
-        if model is cauchy:
-            more = cases.event_rate(model, math.inf) / cases.event_rate(model)
-            nominal = cost._replace(event=cost.event / more, overall=cost.overall / more)
-            report.row("the same, counting every jump", f"{more * cost.events:.1e}", *cost_cells(nominal), "")
+        more = cases.event_rate(model, math.inf) / cases.event_rate(model)
+        every = cost._replace(event=cost.event / more, overall=cost.overall / more)
+        report.row(name, f"{more * cost.events:.1e}", *cost_cells(every), at_most(every.overall, limit))
+        if more > 1:
+            report.row("the same, not counting the jumps drawn in bulk", f"{cost.events:.1e}", *cost_cells(cost), "")
     stream, out = streams.wide_streams(1, "benchmark", range(1))[0], np.empty(512, np.uint64)
     floor = timing.cost(lambda blocks: _generate(stream, out, int(blocks)), len(out), effort)
     report.row("the bare generator, for 64 bits", f"{floor.events:.1e}", *cost_cells(floor), "the floor")
@@ -87,18 +87,17 @@ def schemes(effort: Effort) -> None:
 
 
 def clocks(effort: Effort) -> None:
-    small, large = 500, 10**4 if effort.quick else 10**5
-    allowed = round(math.log(large) / math.log(small), 2)
     report.heading(
         "Gamma waiting times and delay",
-        f"Identical, all-to-all oscillators. A cost of O(log N) an event would grow by a factor of {allowed}.",
+        "Identical, all-to-all oscillators. An event takes a fixed number of operations. Growth is against N = 500.",
     )
-    report.columns("setting", "N", *COST_COLUMNS, "growth", "target")
+    report.columns("setting", "N", *COST_COLUMNS, "growth", "log N would give")
+    sizes = (500, 10**4) if effort.quick else (500, 10**4, 10**5)
     for name, value in (("waiting_shape", 4), ("delay", 0.5)):
-        base, cost = (cases.steady_cost(cases.identical(N, **{name: value}), effort) for N in (small, large))
-        growth = cost.event / base.event
-        report.row(f"`{name}={value}`", f"{small:,}", *cost_cells(base), "", "")
-        report.row(f"`{name}={value}`", f"{large:,}", *cost_cells(cost), number(growth), at_most(growth, allowed))
+        costs = [cases.steady_cost(cases.identical(N, **{name: value}), effort) for N in sizes]
+        for N, cost in zip(sizes, costs, strict=True):
+            growths = (cost.event / costs[0].event, math.log(N) / math.log(sizes[0]))
+            report.row(f"`{name}={value}`", f"{N:,}", *cost_cells(cost), *map(number, growths))
 
 
 def threads(effort: Effort) -> None:

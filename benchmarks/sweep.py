@@ -1,11 +1,10 @@
 """What a sweep of many cheap points costs, stage by stage. Each stage is a process of its own."""
 
-import os
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
+from benchmarks import process, report
+from benchmarks.timing import Effort
 from phasehop.sweep.scaffold import create_project
 
 CONFIG = """
@@ -21,14 +20,8 @@ studies:
 
 def _cost(folder: Path, *arguments: str) -> tuple[float, float]:
     """CPU seconds and peak MB of `python -m ARGUMENTS`."""
-    command = [sys.executable, "-m", *arguments]
-    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as process:
-        assert process.stdout
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(output)
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    usage = process.python("-m", *arguments, cwd=folder)
+    return usage.cpu, usage.megabytes
 
 
 def _stages(points: int) -> dict[str, tuple[float, float]]:
@@ -49,14 +42,13 @@ def _stages(points: int) -> dict[str, tuple[float, float]]:
         return costs
 
 
-def main() -> None:
+def stages(effort: Effort) -> None:
+    report.heading(
+        "Sweeps", "Steady states of a pair from `exact`. Times include start-up, and MB is a process's peak."
+    )
     small, large = _stages(10**4), _stages(10**5)
     print("| stage | 10⁴ points: CPU s | MB | 10⁵ points: CPU s | MB | ratio of times |")
     print("|---|--:|--:|--:|--:|--:|")
     for stage, (seconds, memory) in small.items():
         more, larger = large[stage]
         print(f"| {stage} | {seconds:.1f} | {memory:.0f} | {more:.1f} | {larger:.0f} | {more / seconds:.1f} |")
-
-
-if __name__ == "__main__":
-    main()

@@ -4,6 +4,7 @@ rule compute_shard:
         OUT + "/shards/{shard}.parquet",
     log:
         OUT + "/logs/shards/{shard}.log",
+    priority: 2  # the long jobs go first, and plots fill the gaps at the end
     threads: sweep.threads
     resources:
         mem_mb=sweep.mem_mb,

@@ -25,7 +25,7 @@ def coupling_rates(scheme: str, pull: Floats, strength: Floats | float, magnitud
 def jumps(system: System, states: Ints) -> Iterator[Jump]:
     """Every way to leave the `states` [state, N] of a small system."""
     N, scale = system.N, system.kappa / system.epsilon
-    c, table, unit = system.wiring.matrix.toarray(), system.coupling.table(system.m), np.eye(N, dtype=np.int64)
+    c, table, unit = system.wiring.dense(), system.coupling.table(system.m), np.eye(N, dtype=np.int64)
     for i, omega in enumerate(system.frequencies.values):
         yield Jump(unit[i] * int(np.sign(omega)), np.full(len(states), abs(omega) / system.epsilon))
         g = table[(states - states[:, i, None]) % system.m]

@@ -95,7 +95,7 @@ def _read_decays(request: Request, lags: Floats, C: Complexes) -> tuple[list[lis
     if system.N == 2:
         own = [tails.curve(lags, C[..., channel], carrier) for channel in (0, 3)]
         slow = own
-        links = system.kappa * system.wiring.matrix.toarray()
+        links = system.kappa * system.wiring.dense()
         if links[0, 1] and links[1, 0]:  # then both G share their slowest mode
             lag = min(int(np.searchsorted(lags, relaxation / 2)), len(lags) - 1)
             slow = [tails.curve(lags, tails.slowest_combination(C.reshape(*C.shape[:2], 2, 2), lag), carrier)] * 2

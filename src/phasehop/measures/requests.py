@@ -94,8 +94,8 @@ def make_request(system: System, measure: str, engine: str, options: Mapping[str
     if not request.random and kind.name != "trajectory":
         settings["replicas"] = 1
     cap = cap if effort == "T" else min(cap, limits.REPLICAS)
-    open_ended = {"extend_burn_in": "burn_in" not in given, "extend_T": effort == "T" and "T" not in given}
-    return Request(problem, solver, **settings | open_ended, cap=cap)
+    settings |= {"extend_burn_in": "burn_in" not in given, "extend_T": effort == "T" and "T" not in given}
+    return Request(problem, solver, **settings, cap=cap)
 
 
 class Cost(NamedTuple):

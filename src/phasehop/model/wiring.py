@@ -45,9 +45,12 @@ class Wiring:
     @cached_property
     def matrix(self) -> Sparse:
         """c in CSR form. For all-to-all this takes O(N²) memory, so only small systems ask for it."""
-        if self.make is not None:
-            return self.make()
-        return as_matrix((1 - np.eye(self.N)) * self.mean_strength / max(self.N - 1, 1))
+        return as_matrix(self.dense()) if self.make is None else self.make()
+
+    def dense(self) -> Floats:
+        if self.complete:
+            return (1 - np.eye(self.N)) * self.mean_strength / max(self.N - 1, 1)
+        return np.asarray(self.matrix.toarray())
 
     @cached_property
     def strength(self) -> Floats:

@@ -73,7 +73,7 @@ def _polish(system: System, field: Field, near: Floats) -> Floats:
 def _drifting_pair(problem: Problem) -> Solved | None:
     """Two oscillators that don't lock spend time 1/|dψ/dt| at each difference ψ = θ_1 − θ_2."""
     system = problem.system
-    c, gamma = system.kappa * system.wiring.matrix.toarray(), system.coupling.fine
+    c, gamma = system.kappa * system.wiring.dense(), system.coupling.fine
     pulls = np.array([c[0, 1] * np.roll(gamma[::-1], 1), c[1, 0] * gamma])
     v = (system.frequencies.values + c.diagonal() * gamma[0])[:, None] + pulls
     slip = v[0] - v[1]
@@ -122,7 +122,7 @@ def _fluctuations(problem: Problem, field: Field, theta: Floats, speed: float) -
     _, variance, transposed = linearise(field, theta, np.eye(N))
     J, D = transposed.T, np.diag(variance)
     if system.scheme == "exchange":
-        c = system.kappa * system.wiring.matrix.toarray()
+        c = system.kappa * system.wiring.dense()
         D += np.diag(c.sum(axis=1)) - c
     scale = system.pull or 1 / system.relaxation()
     rates = np.sort(-np.linalg.eigvals(J - scale / N).real)  # the shift moves the zero mode to −scale

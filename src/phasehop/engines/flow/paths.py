@@ -137,15 +137,17 @@ def prepare(problem: Problem, noisy: bool, seconds: float) -> Starter:
     field = build_field(system, problem.dt)
     steady = problem.measure in ("steady", "quality", "frequency")
     given = None if problem.initial == "random" else initial_phases(system, problem.initial)
-    flags = {"unlocked"} if noisy and steady and system.pull and problem.measure != "frequency" else set()
-    rigid = given is not None and is_equilibrium(system, field, given)
-    if given is not None and rigid and (steady or noisy or system.delay) and is_unstable(system, field, given, seconds):
-        if steady and not system.delay:
-            given, rigid = given + kick(system.N, 0.05), False  # any noise would leave it
-        else:
-            flags.add("unstable")
-    if given is not None and rigid:
-        flags.discard("unlocked")
+    noisy = noisy and problem.measure != "frequency"  # the mean frequency is that of Φ
+    rigid, flags = False, set()
+    if given is not None and is_equilibrium(system, field, given):
+        rigid = True
+        if (steady or noisy or system.delay) and is_unstable(system, field, given, seconds):
+            if steady and not system.delay:
+                given, rigid = given + kick(system.N, 0.05), False  # any noise would leave it
+            else:
+                flags.add("unstable")
+    if noisy and steady and system.pull and not rigid:
+        flags.add("unlocked")
 
     def start(replicas: range) -> Paths:
         if given is None:
@@ -153,7 +155,7 @@ def prepare(problem: Problem, noisy: bool, seconds: float) -> Starter:
         else:
             theta = np.tile(given, (len(replicas), 1))
         paths: Paths
-        if noisy and problem.measure != "frequency":  # the mean frequency is that of Φ
+        if noisy:
             paths = _Noisy(problem, field, theta, replicas, seconds)
         elif rigid and not system.delay:
             paths = _Rigid(system, field, theta, 0.0)
