@@ -47,7 +47,7 @@ def stages(effort: Effort) -> None:
         "Sweeps", "Steady states of a pair from `exact`. Times include start-up, and MB is a process's peak."
     )
     small, large = _stages(10**4), _stages(10**5)
-    print("| stage | 10⁴ points: CPU s | MB | 10⁵ points: CPU s | MB | ratio of times |")
+    print("\n| stage | 10⁴ points: CPU s | MB | 10⁵ points: CPU s | MB | ratio of times |")
     print("|---|--:|--:|--:|--:|--:|")
     for stage, (seconds, memory) in small.items():
         more, larger = large[stage]
