@@ -57,9 +57,7 @@ def simulate(
     """
     request = _request(model, "trajectory", "ssa", {"t": t, "replicas": replicas, "initial": initial}, seed, threads)
     size = 16 * request.replicas * len(request.t) * model.N + request.engine.memory(request.problem)[1]
-    limits.require(
-        "the estimated memory in MB", size / 2**20, limits.STATE_BYTES / 2**20, "Use fewer times or replicas."
-    )
+    limits.require_memory(size, "Use fewer times or replicas.")
     _require_hours(request.replicas * request.engine.seconds(request.problem, request.t[-1]), max_core_hours)
     states = Ensemble(request, request.t[-1]).gather(lambda paths: paths.records(request.t))
     return Run(request.t, states, request.problem.seed)

@@ -22,6 +22,11 @@ CORE_HOURS = 1000.0
 WAITING_SHAPE = 0.01  # a lower limit: below it, gamma waiting times underflow
 
 
+def require_memory(size: float, remedy: str) -> None:
+    """Refuse a run that is estimated to need `size` bytes, if that is too much."""
+    require("the estimated memory in MB", size / 2**20, STATE_BYTES / 2**20, remedy)
+
+
 def require(what: str, amount: float, limit: float, remedy: str = "") -> None:
     """Refuse an `amount` above `limit`."""
     if amount > limit:

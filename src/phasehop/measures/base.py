@@ -80,6 +80,11 @@ class Measure(ABC):
     exact_columns: ClassVar[tuple[str, ...]] = ()
     initial: ClassVar[str] = "spread"
 
+    @property
+    def effort(self) -> str:
+        """The option that grows to reach a precision."""
+        return "T" if "T" in self.options else "replicas"
+
     @abstractmethod
     def defaults(self, request: Request) -> dict[str, Any]:
         """Values for the options that the user left out."""

@@ -80,7 +80,7 @@ def make_request(system: System, measure: str, engine: str, options: Mapping[str
     require_size(initial, system)
     problem = Problem(solver.adapt(system), kind.name, initial, seed, given.pop("dt", None))
     solver.check(problem)
-    effort = "T" if "T" in kind.options else "replicas"
+    effort = kind.effort
     cap = given.pop(f"max_{effort}", None)
     if cap is not None and "precision" not in given:
         raise InputError(f"max_{effort} caps a run with a target precision. Set precision too, or use {effort}.")
@@ -117,7 +117,7 @@ def estimate(request: Request) -> Cost:
         shared += (1 if "t" in kind.options else request.replicas) * (each + kind.memory(request))
     limits.require("the number of output rows", rows, limits.ROWS, "Use fewer times, replicas or oscillators.")
     memory = shared + 150 * rows
-    limits.require("the estimated memory in MB", memory / 2**20, limits.STATE_BYTES / 2**20, "Lower N, m or replicas.")
+    limits.require_memory(memory, "Lower N, m or replicas.")
     return Cost(seconds + 1e-6 * rows, memory, rows)
 
 
@@ -138,7 +138,7 @@ def execute(request: Request) -> Result:
     Without one, a default T still grows while the run is too short to trust, as long as that is cheap.
     """
     kind = MEASURES[request.problem.measure]
-    effort = "T" if "T" in kind.options else "replicas"
+    effort = kind.effort
     while True:
         result = kind.run(request)
         if f"{effort}_used" not in result.columns:

@@ -4,13 +4,13 @@ from pathlib import Path
 
 from phasehop.errors import InputError, choose, located, suggest
 from phasehop.model.sbml import sbml_text
+from phasehop.model.specs import VARIANTS
 from phasehop.sweep.config import read_config
 from phasehop.sweep.grid import expand_study
-from phasehop.sweep.inputs import Inputs, canonical
-from phasehop.sweep.points import Grid
+from phasehop.sweep.inputs import Inputs
+from phasehop.sweep.points import Grid, live_builder
 from phasehop.sweep.selections import matching
 from phasehop.sweep.storage import write_bytes
-from phasehop.sweep.tasks import Builder
 
 _MODEL = (
     "case",
@@ -46,16 +46,13 @@ def export_point(config: Path, study: str | None, where: list[str], output: Path
                 raise InputError(f"--where takes a parameter=value, not '{entry}'. {suggest(key, known)}")
             keep = matching([point.columns.get(key) for point in points], key, wanted)
             points = [point for point, kept in zip(points, keep, strict=True) if kept]
-        columns = [column for column in points[0].columns if column.startswith(tuple(f"{key}_" for key in _MODEL[5:8]))]
+        columns = [column for column in points[0].columns if column.startswith(tuple(f"{key}_" for key in VARIANTS))]
         varied = [key for key in (*_MODEL, *columns) if len({point.columns.get(key) for point in points}) > 1]
         if varied:
             raise InputError(f"it has several models. Pick one with --where, for {', '.join(varied)}.")
         if points[0].columns.get("m") is None:
             raise InputError("the key 'm' is missing.")
-        live = {
-            canonical(value.recorded): value.live for case in cases for axis in case.axes.values() for value in axis
-        }
         record = points[0].record | {"m": points[0].columns["m"], "seed": source.config.seed, "engine": "ssa"}
-        request = Builder(lambda value: live.get(canonical(value), value)).request(record)
+        request = live_builder(cases).request(record)
         text = sbml_text(request.system, request.problem.initial)
     write_bytes(output, text.encode())

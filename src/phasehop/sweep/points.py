@@ -54,14 +54,19 @@ def _complete(record: Record) -> None:
         record["N"] = 1000
 
 
+def live_builder(cases: Sequence[Case]) -> Builder:
+    """A builder for these cases' records that reads the user's own files, since no copies are saved yet."""
+    values = (value for case in cases for axis in case.axes.values() for value in axis)
+    live = {canonical(value.recorded): value.live for value in values if value.recorded is not value.live}
+    return Builder(lambda value: live.get(canonical(value), value) if isinstance(value, dict) else value)
+
+
 class Grid:
     """A case's axes, crossed."""
 
     def __init__(self, case: Case, measure: str, seed: int) -> None:
         self.case = case
-        kept = (value for axis in case.axes.values() for value in axis if value.recorded is not value.live)
-        live = {canonical(value.recorded): value.live for value in kept}
-        self._builder = Builder(lambda value: live.get(canonical(value), value) if isinstance(value, dict) else value)
+        self._builder = live_builder([case])
         self._varied = {name: axis for name, axis in case.axes.items() if len(axis) > 1}
         fixed = {name: axis[0] for name, axis in case.axes.items() if len(axis) == 1}
         self._record = {name: value.recorded for name, value in fixed.items() if value.recorded is not None}
