@@ -41,7 +41,7 @@ def cost_against_size(effort: Effort) -> None:
 
 
 def _plot(curves: Curves, path: Path) -> None:
-    from phasehop.plots import style
+    from phasehop.publish.plots import style
 
     figure = style.new_figure(6.4, 3.3)
     ax = figure.add_subplot(xscale="log", yscale="log", xlabel="oscillators $N$", ylabel="cost of an event, in draws")

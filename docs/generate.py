@@ -8,14 +8,14 @@ from typing import Any, Literal, get_args, get_origin
 
 import phasehop as ph
 from phasehop import limits
+from phasehop.config import schema
+from phasehop.config.json_schema import json_schema
 from phasehop.engines import ENGINES
 from phasehop.measures import MEASURES
 from phasehop.measures.requests import column_names, make_request
 from phasehop.model.model import system_of
 from phasehop.model.specs import VARIANTS, Spec, fields_of
 from phasehop.model.system import SCHEMES
-from phasehop.sweep import schema
-from phasehop.sweep.json_schema import json_schema
 
 DOCS = Path(__file__).parent
 _FEATURES: dict[str, dict[str, Any]] = {

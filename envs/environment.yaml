@@ -14,6 +14,7 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=2.2
   - pillow>=10
+  - platformdirs>=4
   - pyarrow>=17
   - pydantic>=2.9
   - pygments>=2.18

@@ -14,7 +14,7 @@ import pytest
 import yaml
 
 import phasehop as ph
-from phasehop.sweep.config import read_config
+from phasehop.config.source import read_config
 from phasehop.sweep.plan import make_plan
 
 ROOT = Path(__file__).parents[1]
@@ -94,11 +94,13 @@ def test_every_public_name_and_flag_is_documented():
 
 
 def test_imports_run_one_way():
-    layers = ["model", "engines", "measures", "sweep", "plots", "api", "jobs", "cli"]
+    layers = ["readers", "model", "statistics", "engines", "measures", "store", "config", "sweep", "publish"]
+    layers += ["api", "jobs", "cli"]
+    ignorant = {"statistics": ["statistics"]}  # it knows no oscillator
     for path in ROOT.glob("src/phasehop/**/*.py"):
         layer = path.relative_to(ROOT / "src/phasehop").parts[0].removesuffix(".py")
         tree = ast.parse(path.read_text(encoding="utf-8"))
         modules = [node.module.split(".") for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)]
         used = {parts[1] for parts in modules if parts[0] == "phasehop" and len(parts) > 1} & set(layers)
-        allowed = ["plots"] if layer == "plots" else layers[: layers.index(layer) + 1] if layer in layers else []
+        allowed = ignorant.get(layer, layers[: layers.index(layer) + 1] if layer in layers else [])
         assert layer == "__init__" or used <= set(allowed), path

@@ -7,8 +7,8 @@ import pytest
 from scipy.optimize import brentq
 
 import phasehop as ph
-from phasehop.plots import plot_study
-from phasehop.sweep.config import read_config
+from phasehop.config.source import read_config
+from phasehop.publish.plots import plot_study
 from phasehop.sweep.merge import merge_study
 from phasehop.sweep.plan import make_plan, save_plan
 from phasehop.sweep.shards import run_shard

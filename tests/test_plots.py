@@ -9,7 +9,7 @@ import pytest
 from matplotlib.collections import QuadMesh
 from matplotlib.colors import same_color
 
-from phasehop.plots import plot_study, style
+from phasehop.publish.plots import plot_study, style
 
 VALUES = {
     "steady": ["R"],

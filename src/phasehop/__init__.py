@@ -10,11 +10,11 @@ if TYPE_CHECKING:
     from phasehop.api import Run, measure, simulate
     from phasehop.engines.meanfield.onset import critical_kappa, critical_m
     from phasehop.errors import InputError
-    from phasehop.model.files.network import read_network
     from phasehop.model.model import Model
     from phasehop.model.sbml import export_sbml
-    from phasehop.sweep.locations import snakefile
-    from phasehop.sweep.tables import load
+    from phasehop.readers.network import read_network
+    from phasehop.store.locations import snakefile
+    from phasehop.store.tables import load
 
 __version__ = "0.1.0"
 __all__ = [
@@ -39,11 +39,11 @@ _HOMES = {
     "critical_kappa": "engines.meanfield.onset",
     "critical_m": "engines.meanfield.onset",
     "export_sbml": "model.sbml",
-    "load": "sweep.tables",
+    "load": "store.tables",
     "measure": "api",
-    "read_network": "model.files.network",
+    "read_network": "readers.network",
     "simulate": "api",
-    "snakefile": "sweep.locations",
+    "snakefile": "store.locations",
 }
 
 

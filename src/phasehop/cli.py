@@ -10,7 +10,7 @@ from typer import Argument, Option
 
 import phasehop
 from phasehop.errors import InputError, explain
-from phasehop.sweep.locations import Results
+from phasehop.store.locations import Results
 
 app = typer.Typer(
     help="Kuramoto oscillators with discrete phases. Run sweeps with `snakemake --cores all`.",
@@ -51,7 +51,7 @@ def check(config: Annotated[Path, Argument()] = Path("config.yaml")) -> None:
     from rich.console import Console
     from rich.table import Table
 
-    from phasehop.sweep.config import read_config
+    from phasehop.config.source import read_config
     from phasehop.sweep.plan import make_plan
     from phasehop.sweep.summary import file_notes, study_rows
 
@@ -140,7 +140,7 @@ def export_sbml(
 @app.command()
 def schema() -> None:
     """Print the config's JSON Schema, for editors."""
-    from phasehop.sweep.json_schema import json_schema
+    from phasehop.config.json_schema import json_schema
 
     print(json.dumps(json_schema(), indent=1))
 

@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from phasehop.errors import InputError, explain
-from phasehop.sweep.locations import Results
+from phasehop.store.locations import Results
 
 Report = Callable[[str], None]
 
@@ -29,9 +29,9 @@ def _merge(results: Results, report: Report, study: str) -> None:
 
 
 def _plot(results: Results, report: Report, study: str) -> None:
-    from phasehop.plots import plot_study
-    from phasehop.sweep.artifacts import save_figure
-    from phasehop.sweep.tables import load
+    from phasehop.publish.artifacts import save_figure
+    from phasehop.publish.plots import plot_study
+    from phasehop.store.tables import load
 
     table = results.points(study)
     points = load(table)
@@ -46,13 +46,13 @@ def _plot(results: Results, report: Report, study: str) -> None:
 
 
 def _numbers(results: Results, report: Report) -> None:
-    from phasehop.sweep.exports import export_numbers
+    from phasehop.publish.exports import export_numbers
 
     export_numbers(results, report)
 
 
 def _manuscript(results: Results, report: Report, manuscript: str, *parents: str) -> None:
-    from phasehop.sweep.artifacts import build_manuscript
+    from phasehop.publish.artifacts import build_manuscript
 
     build_manuscript(results, Path(manuscript), [Path(parent) for parent in parents])
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from phasehop.errors import InputError
-from phasehop.model.files.curves import read_curve
-from phasehop.model.files.frequencies import Frequencies, match, read_frequencies
+from phasehop.readers.curves import read_curve
+from phasehop.readers.frequencies import Frequencies, match, read_frequencies
 
 
 @pytest.mark.parametrize(

@@ -10,9 +10,9 @@ from scipy import sparse
 
 from phasehop import limits
 from phasehop.errors import InputError
-from phasehop.model.files.curves import read_curve
-from phasehop.model.files.frequencies import read_frequencies
-from phasehop.model.files.network import read_network
+from phasehop.readers.curves import read_curve
+from phasehop.readers.frequencies import read_frequencies
+from phasehop.readers.network import read_network
 
 
 def written(write):

@@ -4,7 +4,7 @@ import pytest
 
 from phasehop import limits
 from phasehop.errors import InputError
-from phasehop.model.files.network import read_network
+from phasehop.readers.network import read_network
 
 CHAIN = {("a", "b"): 0.5, ("b", "c"): 2}
 NUMBERED = {("1", "2"): 0.5, ("2", "10"): 2}

@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from phasehop.errors import InputError
-from phasehop.model.files.text import read_text
+from phasehop.readers.text import read_text
 
 TEXT = "name: Müller\nm: 20\n"
 
@@ -50,9 +50,9 @@ def test_missing_file_and_folder(tmp_path):
 
 def test_imports_are_light():
     code = (
-        "import sys, phasehop.model.files.text\n"
+        "import sys, phasehop.readers.text\n"
         "assert not {'numpy', 'scipy'} & set(sys.modules)\n"
-        "import phasehop.model.files.network, phasehop.model.files.frequencies\n"
+        "import phasehop.readers.network, phasehop.readers.frequencies\n"
         "assert not {'pandas', 'numba', 'networkx', 'openpyxl', 'scipy.io'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)

@@ -14,8 +14,8 @@ from scipy import stats
 
 import phasehop as ph
 from phasehop.engines import streams
-from phasehop.engines.jit import kernel
 from phasehop.engines.ssa import channels, variates
+from phasehop.jit import kernel
 
 KINDS = [{"scheme": scheme} for scheme in SCHEMES] + [{"waiting_shape": 2.5}, {"delay": 0.4}]
 

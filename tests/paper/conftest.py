@@ -9,7 +9,7 @@ import pytest
 import yaml
 from filelock import FileLock
 
-from phasehop.sweep.config import read_config
+from phasehop.config.source import read_config
 from phasehop.sweep.merge import merge_study
 from phasehop.sweep.plan import make_plan, save_plan
 from phasehop.sweep.shards import run_shard

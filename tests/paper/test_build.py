@@ -12,9 +12,9 @@ from replication.figures import FIGURES
 from replication.studies import STUDIES, Tables
 
 from phasehop.errors import InputError
-from phasehop.sweep.artifacts import build_manuscript
-from phasehop.sweep.exports import export_numbers
-from phasehop.sweep.provenance import read_provenance
+from phasehop.publish.artifacts import build_manuscript
+from phasehop.publish.exports import export_numbers
+from phasehop.store.provenance import read_provenance
 
 
 def planned_jobs(project, *arguments):

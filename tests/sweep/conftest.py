@@ -9,7 +9,7 @@ import pytest
 
 import phasehop
 from phasehop import cli
-from phasehop.sweep.config import read_config
+from phasehop.config.source import read_config
 from phasehop.sweep.merge import merge_study
 from phasehop.sweep.plan import make_plan, save_plan
 from phasehop.sweep.scaffold import create_project

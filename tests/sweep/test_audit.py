@@ -15,8 +15,8 @@ from pypdf import PdfReader
 
 import phasehop
 from phasehop import jobs
-from phasehop.sweep import provenance, storage
-from phasehop.sweep.locations import Results
+from phasehop.store import provenance, storage
+from phasehop.store.locations import Results
 from phasehop.sweep.merge import merge_study
 from phasehop.sweep.plan import save_plan
 

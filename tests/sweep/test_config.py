@@ -7,8 +7,8 @@ import pytest
 import yaml
 
 from phasehop import InputError, limits
-from phasehop.sweep.config import read_config
-from phasehop.sweep.points import Grid
+from phasehop.config.points import Grid
+from phasehop.config.source import read_config
 
 CLEAN = """# Réglages
 studies:

@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 
 from phasehop import InputError
-from phasehop.sweep.artifacts import build_manuscript
-from phasehop.sweep.config import read_config
-from phasehop.sweep.exports import export_numbers
-from phasehop.sweep.rounding import rounded
+from phasehop.config.source import read_config
+from phasehop.publish.artifacts import build_manuscript
+from phasehop.publish.exports import export_numbers
+from phasehop.publish.rounding import rounded
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,8 @@ import pandas as pd
 import pytest
 
 import phasehop
-from phasehop.sweep import shards, tasks
+from phasehop.config import tasks
+from phasehop.sweep import shards
 from phasehop.sweep.merge import merge_study
 from phasehop.sweep.plan import save_plan
 

@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 
 import phasehop
-from phasehop.sweep import tasks
-from phasehop.sweep.inputs import canonical
+from phasehop.config import tasks
+from phasehop.store.inputs import canonical
 
 NOISY = {"engine": "ssa", "omega": {"distribution": "normal"}, "N": 5, "T": 5, "burn_in": 1, "realizations": 2}
 
@@ -90,8 +90,9 @@ def test_the_fingerprint_covers_the_numerical_code_only(tmp_path):
     copy = shutil.copytree(Path(phasehop.__file__).parent, tmp_path / "phasehop")
     script = """
 from pathlib import Path
-from phasehop.sweep.tasks import fingerprint
-for name in "plots/style sweep/merge engines/exact/formulas engines/ssa/pair measures/steady model/coupling".split():
+from phasehop.config.tasks import fingerprint
+names = "publish/plots/style sweep/merge engines/exact/formulas engines/ssa/pair measures/steady model/coupling"
+for name in names.split():
     before = [fingerprint.__wrapped__(engine) for engine in ("ssa", "exact")]
     with open(f"phasehop/{name}.py", "a") as file:
         file.write("# edited\\n")

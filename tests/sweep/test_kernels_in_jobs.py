@@ -19,7 +19,7 @@ from phasehop.sweep.plan import save_plan
 def probe(tmp_path):
     """Start a copy of the package in which a small kernel calls a helper in another file."""
     engines = shutil.copytree(Path(phasehop.__file__).parent, tmp_path / "phasehop") / "engines"
-    head = "from phasehop.engines.jit import helper, kernel\n"
+    head = "from phasehop.jit import helper, kernel\n"
     (engines / "callee.py").write_text(head + "@helper\ndef step(x):\n    return x + 1\n")
     (engines / "caller.py").write_text(head + "from .callee import step\n@kernel\ndef go(x):\n    return step(x)\n")
     script = "from phasehop.engines.caller import go; print(go(1), len(go.stats.cache_hits))"

@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 from phasehop.jobs import Report, run
-from phasehop.sweep.locations import Results
+from phasehop.store.locations import Results
 
 # Each stage imports late, once `run` has limited the libraries to one thread.
 
@@ -13,7 +13,7 @@ def _figures(results: Results, report: Report, *sources: str) -> None:
     from replication.figures import FIGURES
     from replication.studies import Tables
 
-    from phasehop.sweep.artifacts import save_figure
+    from phasehop.publish.artifacts import save_figure
 
     frames = Tables.load(results).frames
     for name, draw in FIGURES.items():
@@ -27,7 +27,7 @@ def _claims(results: Results, report: Report, *sources: str) -> None:
     from replication.facts import facts
     from replication.studies import STUDIES, Tables
 
-    from phasehop.sweep.artifacts import save_table
+    from phasehop.publish.artifacts import save_table
 
     tables, parents = Tables.load(results), [*map(results.points, STUDIES), *map(Path, sources)]
     claims, checks = judge(tables), audit(tables)

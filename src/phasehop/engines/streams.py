@@ -14,7 +14,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from phasehop.arrays import Words
-from phasehop.engines.jit import inlined
+from phasehop.jit import inlined
 
 LANES = 8
 U = np.uint64

@@ -7,8 +7,8 @@ from phasehop.engines.base import Solved
 from phasehop.engines.paths import Paths
 from phasehop.measures.averaging import TimeAverage
 from phasehop.measures.base import Request, Result
-from phasehop.measures.batches import average, batch_count
 from phasehop.measures.ensemble import Ensemble
+from phasehop.statistics.batches import average, batch_count
 
 
 def _names(request: Request) -> dict[str, Array]:

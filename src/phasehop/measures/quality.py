@@ -6,14 +6,14 @@ import numpy as np
 
 from phasehop.arrays import Complexes, Floats
 from phasehop.engines.base import Solved
-from phasehop.engines.decay import Decay, octave_lags
 from phasehop.engines.paths import Paths
-from phasehop.measures import tails
 from phasehop.measures.averaging import TimeAverage
 from phasehop.measures.base import ENOUGH, Request, Result
-from phasehop.measures.batches import average, student
 from phasehop.measures.ensemble import Ensemble
-from phasehop.measures.fitting import qualities
+from phasehop.statistics import tails
+from phasehop.statistics.batches import average, student
+from phasehop.statistics.decay import Decay, octave_lags
+from phasehop.statistics.fitting import qualities
 
 _MOST_OCTAVES = 12
 
@@ -54,7 +54,7 @@ class Quality(TimeAverage):
 
     def _correlations(self, request: Request, ensemble: Ensemble) -> tuple[Floats, Complexes, Floats]:
         """The lags, the correlations [jackknife estimate, lag, channel], and batch means of |Ψ|²."""
-        from phasehop.measures.correlator import HISTORY, correlate
+        from phasehop.statistics.correlator import HISTORY, correlate
 
         N, batches = request.system.N, max(8, 2 ** math.ceil(math.log2(ENOUGH / request.replicas)))
         each = max(16, round(request.T / batches / self.spacing(request)))

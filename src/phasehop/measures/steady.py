@@ -3,8 +3,8 @@
 from phasehop.engines.base import Solved
 from phasehop.measures.averaging import TimeAverage
 from phasehop.measures.base import Request, Result
-from phasehop.measures.batches import average, batch_count
 from phasehop.measures.ensemble import Ensemble
+from phasehop.statistics.batches import average, batch_count
 
 
 class Steady(TimeAverage):

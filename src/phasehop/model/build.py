@@ -61,7 +61,7 @@ def _given_network(network: Any) -> Any:
     spec = specs.parse_setting("network", network)
     if not isinstance(spec, specs.NetworkFile):
         return spec
-    from phasehop.model.files.network import read_network
+    from phasehop.readers.network import read_network
 
     read = read_network(spec.file, **spec.reader_options())
     return Wiring.of(normalized(as_matrix(read.matrix), spec.normalize), read.labels if read.labelled else None)
@@ -79,7 +79,7 @@ def _given_frequencies(omega: Any, wiring: Wiring | None) -> Any:
         return np.array(spec.values)
     if not isinstance(spec, specs.FrequencyFile):
         return spec
-    from phasehop.model.files.frequencies import match, read_frequencies
+    from phasehop.readers.frequencies import match, read_frequencies
 
     read = read_frequencies(spec.file, **spec.reader_options())
     if read.labels is not None and wiring is not None:
@@ -123,7 +123,7 @@ def _specified_coupling(given: Mapping[str, object] | str, phi0: float) -> coupl
     if isinstance(spec, specs.Table):
         return couplings.interpolated(None if spec.theta is None else np.array(spec.theta), np.array(spec.values))
     if isinstance(spec, specs.CouplingFile):
-        from phasehop.model.files.curves import read_curve
+        from phasehop.readers.curves import read_curve
 
         theta, values, _ = read_curve(spec.file, **spec.reader_options())
         return couplings.interpolated(theta, values)

@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
+from phasehop.config.tasks import fingerprint
 from phasehop.errors import InputError
 from phasehop.measures.requests import estimate
-from phasehop.sweep.inputs import is_intact
-from phasehop.sweep.locations import STUDY_FILES, Results
-from phasehop.sweep.provenance import parents_of, read_provenance
+from phasehop.store.inputs import is_intact
+from phasehop.store.locations import STUDY_FILES, Results
+from phasehop.store.provenance import parents_of, read_provenance
+from phasehop.store.storage import Damaged, Provenance, file_hash, read_parquet
 from phasehop.sweep.shards import builder_for, compute, shard_provenance, take_stock
-from phasehop.sweep.storage import Damaged, Provenance, file_hash, read_parquet
-from phasehop.sweep.tasks import fingerprint
 
 
 def _paper_files(results: Results) -> set[Path]:

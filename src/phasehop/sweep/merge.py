@@ -11,14 +11,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from phasehop.arrays import Floats, Ints
+from phasehop.config.selections import value_columns
 from phasehop.errors import InputError
 from phasehop.measures import MEASURES
-from phasehop.sweep.locations import Results
-from phasehop.sweep.provenance import stamp
-from phasehop.sweep.selections import value_columns
+from phasehop.store.locations import Results
+from phasehop.store.provenance import stamp
+from phasehop.store.storage import Damaged, parquet_writer, read_parquet
+from phasehop.store.tables import table_writer
 from phasehop.sweep.shards import shard_provenance, take_stock, value_schema
-from phasehop.sweep.storage import Damaged, parquet_writer, read_parquet
-from phasehop.sweep.tables import table_writer
 
 _BLOCK_ROWS = 200_000
 _ENOUGH_REALIZATIONS = 8

@@ -2,15 +2,15 @@
 
 from pathlib import Path
 
+from phasehop.config.grid import expand_study
+from phasehop.config.points import Grid, live_builder
+from phasehop.config.selections import matching
+from phasehop.config.source import read_config
 from phasehop.errors import InputError, choose, located, suggest
 from phasehop.model.sbml import sbml_text
 from phasehop.model.specs import VARIANTS
-from phasehop.sweep.config import read_config
-from phasehop.sweep.grid import expand_study
-from phasehop.sweep.inputs import Inputs
-from phasehop.sweep.points import Grid, live_builder
-from phasehop.sweep.selections import matching
-from phasehop.sweep.storage import write_bytes
+from phasehop.store.inputs import Inputs
+from phasehop.store.storage import write_bytes
 
 _MODEL = (
     "case",

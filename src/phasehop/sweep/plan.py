@@ -9,15 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from phasehop import limits
+from phasehop.config.grid import Case, expand_study
+from phasehop.config.points import Grid, Task
+from phasehop.config.schema import Point
+from phasehop.config.selections import check_selections
+from phasehop.config.source import Source
 from phasehop.errors import InputError, located
-from phasehop.sweep.config import Source
-from phasehop.sweep.grid import Case, expand_study
-from phasehop.sweep.inputs import Inputs
-from phasehop.sweep.points import Grid, Task
-from phasehop.sweep.schema import Point
-from phasehop.sweep.selections import check_selections
+from phasehop.store.inputs import Inputs
+from phasehop.store.storage import FORMAT, Damaged, parquet_provenance, write_if_changed
 from phasehop.sweep.shards import has_shard_name, shard_name, take_stock
-from phasehop.sweep.storage import FORMAT, Damaged, parquet_provenance, write_if_changed
 
 _MOST_TASKS, _MOST_ROWS = 20_000, 2_000_000  # in a shard
 

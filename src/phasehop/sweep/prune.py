@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from phasehop.errors import InputError
+from phasehop.store.inputs import is_intact
+from phasehop.store.locations import Results
+from phasehop.store.storage import Damaged, parquet_provenance
 from phasehop.sweep.audit import merged_tasks
-from phasehop.sweep.inputs import is_intact
-from phasehop.sweep.locations import Results
 from phasehop.sweep.shards import shard_provenance, take_stock
-from phasehop.sweep.storage import Damaged, parquet_provenance
 
 
 def _needed(results: Results) -> set[str]:

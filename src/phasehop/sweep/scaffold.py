@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from phasehop.errors import InputError
-from phasehop.sweep.locations import workflow_folder
+from phasehop.store.locations import workflow_folder
 
 
 def create_project(folder: Path, paper: bool) -> list[Path]:
@@ -35,8 +35,8 @@ def create_project(folder: Path, paper: bool) -> list[Path]:
 
 def _name_manuscript(config: Path) -> bool:
     """Append the key `manuscript` to a user's own config, unless it has one."""
-    from phasehop.sweep.config import read_config
-    from phasehop.sweep.storage import write_bytes
+    from phasehop.config.source import read_config
+    from phasehop.store.storage import write_bytes
 
     if read_config(config).config.manuscript:
         return False

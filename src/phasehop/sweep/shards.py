@@ -12,14 +12,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from phasehop.config.tasks import Builder, Record, fingerprint, run_seed, task_key
 from phasehop.errors import InputError, located
 from phasehop.measures import MEASURES
 from phasehop.measures.requests import column_names, columns_of, execute
-from phasehop.sweep.inputs import restore, stored_name
-from phasehop.sweep.locations import Results
-from phasehop.sweep.provenance import stamp
-from phasehop.sweep.storage import Damaged, Provenance, parquet_provenance, parquet_writer
-from phasehop.sweep.tasks import Builder, Record, fingerprint, run_seed, task_key
+from phasehop.store.inputs import restore, stored_name
+from phasehop.store.locations import Results
+from phasehop.store.provenance import stamp
+from phasehop.store.storage import Damaged, Provenance, parquet_provenance, parquet_writer
 
 _REPORT_SECONDS = 20
 

@@ -6,15 +6,15 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from phasehop.config.grid import Case
 from phasehop.model import specs
-from phasehop.model.files.curves import read_curve
-from phasehop.model.files.frequencies import read_frequencies
-from phasehop.model.files.network import read_network
-from phasehop.sweep.grid import Case
-from phasehop.sweep.inputs import canonical
+from phasehop.readers.curves import read_curve
+from phasehop.readers.frequencies import read_frequencies
+from phasehop.readers.network import read_network
+from phasehop.store.inputs import canonical
+from phasehop.store.provenance import parents_of, read_provenance
+from phasehop.store.storage import Damaged, file_hash, read_parquet
 from phasehop.sweep.plan import Plan, duration
-from phasehop.sweep.provenance import parents_of, read_provenance
-from phasehop.sweep.storage import Damaged, file_hash, read_parquet
 
 
 def file_notes(plan: Plan) -> Iterator[str]:

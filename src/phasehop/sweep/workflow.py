@@ -9,11 +9,11 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from phasehop.config.source import Source, check_config, read_config
 from phasehop.errors import InputError, explain
-from phasehop.sweep.config import Source, check_config, read_config
-from phasehop.sweep.locations import STUDY_FILES
+from phasehop.store.locations import STUDY_FILES
+from phasehop.store.storage import file_hash, write_if_changed
 from phasehop.sweep.plan import StudyPlan, duration, make_plan, save_plan
-from phasehop.sweep.storage import file_hash, write_if_changed
 
 
 def _report(message: str) -> None:
@@ -92,7 +92,7 @@ class Sweep:
     @property
     def plot_code(self) -> str:
         """Changes when the plotting code does, so that figures are drawn again."""
-        return "".join(file_hash(path)[:8] for path in sorted(Path(__file__).parents[1].glob("plots/*.py")))
+        return "".join(file_hash(path)[:8] for path in sorted(Path(__file__).parents[1].glob("publish/plots/*.py")))
 
     def command(self, stage: str) -> Callable[..., list[str]]:
         """The start of a job's command line, as a param, since the rules of a module can't see its globals.

@@ -6,8 +6,8 @@ from typing import Any, Self
 import pandas as pd
 
 from phasehop.errors import InputError
-from phasehop.sweep.locations import Results
-from phasehop.sweep.tables import load
+from phasehop.store.locations import Results
+from phasehop.store.tables import load
 
 STUDIES = (
     "single",

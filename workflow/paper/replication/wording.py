@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from phasehop.sweep.rounding import rounded
+from phasehop.publish.rounding import rounded
 from replication.studies import Rows, parameters
 
 _SYMBOLS = {"kappa": "κ", "omega": "ω", "phi0": "φ_0", "nu": "ν"}

@@ -3,8 +3,8 @@
 import numpy as np
 
 from phasehop.engines.base import Problem, Solved
-from phasehop.engines.decay import Decay
 from phasehop.model.system import System
+from phasehop.statistics.decay import Decay
 
 
 def solve(problem: Problem) -> Solved:

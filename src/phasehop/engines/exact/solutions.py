@@ -11,10 +11,10 @@ from scipy.special import gammaln
 
 from phasehop.arrays import Array, Complexes, Floats
 from phasehop.engines.base import Problem, Solved, Starter
-from phasehop.engines.decay import Decay
 from phasehop.engines.exact.chains import Chain, build_chain
 from phasehop.engines.exact.stationary import long_run
 from phasehop.engines.paths import Paths
+from phasehop.statistics.decay import Decay
 
 
 def solve(problem: Problem) -> Solved:

@@ -12,7 +12,7 @@ import numpy as np
 from phasehop.arrays import Array, Complexes, Floats, Ints
 from phasehop.engines.flow import resolution
 from phasehop.engines.flow.trig import cos_sin
-from phasehop.engines.jit import helper, inlined, kernel, summing
+from phasehop.jit import helper, inlined, kernel, summing
 from phasehop.model.coupling import GRID
 from phasehop.model.frequencies import Frequencies
 from phasehop.model.system import SCHEMES, System

@@ -7,8 +7,8 @@ import numpy as np
 from phasehop.arrays import Floats, Words
 from phasehop.engines.flow.field import EXCHANGE, Field, own_variance, velocity
 from phasehop.engines.flow.trig import cos_sin, normals
-from phasehop.engines.jit import helper, kernel, summing
 from phasehop.engines.streams import LANES, U
+from phasehop.jit import helper, kernel, summing
 
 _OFFSETS = (0.0, 0.5, 0.5, 1.0)
 _WEIGHTS = (1 / 6, 1 / 3, 1 / 3, 1 / 6)

@@ -6,12 +6,12 @@ import numpy as np
 
 from phasehop.arrays import Floats
 from phasehop.engines.base import Problem, Solved
-from phasehop.engines.decay import Decay, octave_lags, tabulated
 from phasehop.engines.flow.field import Field, build_field, linearise
 from phasehop.engines.flow.paths import is_equilibrium, is_unstable, kick, settle, speeds
 from phasehop.engines.paths import order_channels
 from phasehop.model.initial import initial_phases
 from phasehop.model.system import System
+from phasehop.statistics.decay import Decay, octave_lags, tabulated
 
 _DENSE = 1000  # the largest N for O(N³) algebra
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from phasehop.arrays import Floats, Words
-from phasehop.engines.jit import helper, inlined
 from phasehop.engines.streams import LANES, fill, fraction
+from phasehop.jit import helper, inlined
 
 _SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(7, -1, -1))
 _COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(8, -1, -1))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phasehop.arrays import Complexes, Floats
-from phasehop.engines.jit import helper, kernel
+from phasehop.jit import helper, kernel
 
 
 class Terms(NamedTuple):

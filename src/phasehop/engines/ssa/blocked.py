@@ -12,7 +12,6 @@ import numpy as np
 
 from phasehop.arrays import Array, Floats, Ints, Words
 from phasehop.engines.base import Problem, Starter
-from phasehop.engines.jit import helper, kernel
 from phasehop.engines.ssa import LAZY
 from phasehop.engines.ssa.channels import (
     ANY,
@@ -30,6 +29,7 @@ from phasehop.engines.ssa.counting import events_by
 from phasehop.engines.ssa.states import StatePaths, start_states
 from phasehop.engines.ssa.variates import gamma, poisson
 from phasehop.engines.streams import LANES, U, fill, scalar_streams, split, wide_streams
+from phasehop.jit import helper, kernel
 from phasehop.model.system import System
 
 BLOCK = 256

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from phasehop.arrays import Array, Floats, Ints, Words
-from phasehop.engines.jit import inlined, kernel
 from phasehop.engines.streams import U, split
+from phasehop.jit import inlined, kernel
 from phasehop.model.system import System
 
 FORWARD, BACKWARD, ANY = 0, 1, 2

@@ -13,7 +13,6 @@ import numpy as np
 
 from phasehop.arrays import Array, Floats, Ints, Words
 from phasehop.engines.base import Problem, Starter
-from phasehop.engines.jit import helper, inlined, kernel
 from phasehop.engines.ssa import queue_length
 from phasehop.engines.ssa.channels import (
     Channels,
@@ -28,6 +27,7 @@ from phasehop.engines.ssa.channels import (
 from phasehop.engines.ssa.states import StatePaths, start_states
 from phasehop.engines.ssa.variates import gamma, uniform
 from phasehop.engines.streams import scalar_streams, split, word
+from phasehop.jit import helper, inlined, kernel
 
 # An oscillator, in the 64 bytes of one cache line. With a delay, entry N + i is the delayed copy of oscillator i.
 CLOCK = np.dtype(

@@ -7,9 +7,9 @@ uniformly. So a finer or longer grid of times sees the same path.
 import numpy as np
 
 from phasehop.arrays import Ints, Words
-from phasehop.engines.jit import helper
 from phasehop.engines.ssa.variates import poisson
 from phasehop.engines.streams import U, word
+from phasehop.jit import helper
 
 EPOCHS, BEFORE, INSIDE = range(3)  # entries of the tally: epochs begun, events before and inside the last
 

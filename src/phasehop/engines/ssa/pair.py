@@ -13,13 +13,13 @@ import numpy as np
 
 from phasehop.arrays import Array, Complexes, Floats, Ints, Words
 from phasehop.engines.base import Problem, Starter
-from phasehop.engines.jit import helper, inlined, kernel
 from phasehop.engines.paths import order_channels
 from phasehop.engines.rates import jumps
 from phasehop.engines.ssa.channels import ONE
 from phasehop.engines.ssa.states import StatePaths, roots_of_unity, start_states
 from phasehop.engines.ssa.variates import poisson
 from phasehop.engines.streams import LANES, U, fill, scalar_streams, wide_streams
+from phasehop.jit import helper, inlined, kernel
 
 _BLOCK = 256
 _TURNS = 4

@@ -6,9 +6,9 @@ import numpy as np
 
 from phasehop.arrays import Array, Complexes, Floats, Ints
 from phasehop.engines.base import Problem
-from phasehop.engines.jit import kernel
 from phasehop.engines.paths import Paths, group_size, order_channels
 from phasehop.engines.streams import initial_fractions
+from phasehop.jit import kernel
 from phasehop.model.initial import initial_states
 
 

@@ -3,8 +3,8 @@
 import math
 
 from phasehop.arrays import Words
-from phasehop.engines.jit import helper, inlined
 from phasehop.engines.streams import fraction, word
+from phasehop.jit import helper, inlined
 
 
 @inlined

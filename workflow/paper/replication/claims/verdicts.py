@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from phasehop.arrays import Floats
-from phasehop.measures.base import ENOUGH
+from phasehop.statistics.batches import ENOUGH
 from replication.studies import Rows, Tables, Untestable
 
 SIGMAS = 3  # standard errors by which two values must differ

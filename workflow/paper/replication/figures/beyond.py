@@ -9,7 +9,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from phasehop.model.system import SCHEMES
-from phasehop.plots import style
+from phasehop.publish.plots import style
 from replication import theory
 from replication.accuracy import TOLERANCE, boundary, lna_error
 from replication.figures.drawing import (

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from phasehop.plots import style
+from phasehop.publish.plots import style
 from replication.studies import Rows, Tables, levels, series
 
 WIDTH = 6.8  # inches, for two journal columns

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from matplotlib.figure import Figure
 
-from phasehop.plots import style
+from phasehop.publish.plots import style
 from replication import theory
 from replication.figures.drawing import (
     INK,

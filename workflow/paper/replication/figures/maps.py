@@ -9,7 +9,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from phasehop.plots import style
+from phasehop.publish.plots import style
 from replication.figures.drawing import WIDTH, coloured, draw, engines, key, log_axis, palette, panel, swatches
 from replication.studies import Rows, Tables, levels, series
 from replication.wording import value_of

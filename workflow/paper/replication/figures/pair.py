@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullLocator
 
-from phasehop.plots import style
+from phasehop.publish.plots import style
 from replication.figures.drawing import (
     INK,
     WIDTH,

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Arc, Circle
 
-from phasehop.plots import style
+from phasehop.publish.plots import style
 from replication import theory
 from replication.figures.drawing import INK, WIDTH, coloured, draw, engines, entry, key, palette, panel, swatches
 from replication.studies import Tables, frequencies

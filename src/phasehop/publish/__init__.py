@@ -1,0 +1,1 @@
+"""Results to papers: plots, named numbers, LaTeX and the manuscript."""

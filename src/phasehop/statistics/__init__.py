@@ -1,0 +1,1 @@
+"""Arrays to estimates and their errors. Nothing here knows an oscillator."""

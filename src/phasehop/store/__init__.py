@@ -1,0 +1,1 @@
+"""The formats on disk. docs/formats.md describes them."""
