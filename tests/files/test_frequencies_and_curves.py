@@ -3,7 +3,7 @@ import pytest
 
 from phasehop.errors import InputError
 from phasehop.readers.curves import read_curve
-from phasehop.readers.frequencies import Frequencies, match, read_frequencies
+from phasehop.readers.frequencies import FrequencyList, match, read_frequencies
 
 
 @pytest.mark.parametrize(
@@ -66,12 +66,12 @@ def test_a_bad_frequency_is_never_skipped(save, content, line):
 
 def test_match():
     values = np.array([1.0, 2.0])
-    assert match(Frequencies(values, ["B", "a"], ()), ["a", "b"]).tolist() == [2, 1]
-    assert match(Frequencies(values, ["A", "a"], ()), ["a", "A"]).tolist() == [2, 1]
-    assert match(Frequencies(values, None, ()), ["b", "a"]).tolist() == [1, 2]
+    assert match(FrequencyList(values, ["B", "a"], ()), ["a", "b"]).tolist() == [2, 1]
+    assert match(FrequencyList(values, ["A", "a"], ()), ["a", "A"]).tolist() == [2, 1]
+    assert match(FrequencyList(values, None, ()), ["b", "a"]).tolist() == [1, 2]
     for labels, message in [(["a", "x"], "'b'.*'x'"), (["a", "a"], "more than one.*'a'"), (None, "2 .* for 3")]:
         with pytest.raises(InputError, match=message):
-            match(Frequencies(values, labels, ()), ["a", "b", "c"])
+            match(FrequencyList(values, labels, ()), ["a", "b", "c"])
 
 
 @pytest.mark.parametrize(

@@ -1,95 +1,11 @@
-import contextlib
-import io
-import random
-
-import networkx as nx
 import numpy as np
 import pytest
 import scipy.io
-from scipy import sparse
+from files.writers import written
 
 from phasehop import limits
 from phasehop.errors import InputError
-from phasehop.readers.curves import read_curve
-from phasehop.readers.frequencies import read_frequencies
 from phasehop.readers.network import read_network
-
-
-def written(write):
-    stream = io.BytesIO()
-    write(stream)
-    return stream.getvalue()
-
-
-def every_format(matrix):
-    """The network as other programs write it."""
-    graph = nx.from_numpy_array(matrix.T, create_using=nx.DiGraph)
-    packed = sparse.csr_array(matrix)
-    yield ".csv", written(lambda f: np.savetxt(f, matrix, delimiter=","))
-    yield ".txt", written(lambda f: nx.write_edgelist(graph, f))
-    yield ".graphml", written(lambda f: nx.write_graphml(graph, f))
-    yield ".gml", written(lambda f: nx.write_gml(graph, f))
-    yield ".npy", written(lambda f: np.save(f, matrix))
-    yield ".npz", written(lambda f: np.savez_compressed(f, A=matrix, t=np.arange(3)))
-    yield ".npz", written(lambda f: sparse.save_npz(f, packed))
-    yield ".mtx", written(lambda f: scipy.io.mmwrite(f, packed))
-    yield ".mtx", written(lambda f: scipy.io.mmwrite(f, matrix))
-    yield ".mat", written(lambda f: scipy.io.savemat(f, {"A": matrix, "n": 3, "note": "x"}))
-    yield ".mat", written(lambda f: scipy.io.savemat(f, {"A": packed}, do_compression=True))
-    yield ".xlsx", {"s": matrix.tolist()}
-
-
-def random_matrix(seed):
-    rng = np.random.default_rng(seed)
-    n = rng.integers(6, 14)
-    matrix = 10 ** rng.uniform(-8, 8, (n, n)) * (rng.random((n, n)) < 0.3) + np.roll(np.eye(n), 1, 0)
-    return matrix + matrix.T if seed % 2 else matrix
-
-
-@pytest.mark.parametrize("seed", range(2))
-def test_round_trip(save, seed):
-    matrix = random_matrix(seed)
-    for suffix, content in every_format(matrix):
-        if seed and suffix == ".mat":
-            continue
-        network = read_network(save(content, suffix), directed=True)
-        assert isinstance(network.matrix, sparse.csr_array)
-        assert network.labels == list(map(str, range(len(matrix))))
-        np.testing.assert_allclose(network.matrix.toarray(), matrix, rtol=1e-14, err_msg=suffix)
-
-
-@pytest.mark.parametrize("seed", range(150))
-def test_round_trip_of_messy_edge_lists(save, seed):
-    rng, matrix = random.Random(seed), random_matrix(seed)
-    mark, pad = rng.choice(",;\t| "), rng.choice(["", " "])
-    names = [rng.choice(["n", "Zoë", "AVA"]) + str(i) if seed % 3 else str(i + 1) for i in range(len(matrix))]
-    point = "." if mark == "," else rng.choice(".,")
-    rows = [(names[j], names[i], str(w).replace(".", point)) for (i, j), w in np.ndenumerate(matrix) if w]
-    order = [0, 1, 2]
-    if rng.random() < 0.7:
-        rng.shuffle(order)
-        rows.insert(0, rng.choice([("Source", "Target", "Weight"), ("FROM", "TO", "w")]))
-    lines = [mark.join(pad + row[k] + pad for k in order) for row in rows]
-    for extra in ("", "# checked, twice"):
-        lines.insert(rng.randrange(len(lines)), extra)
-    lines.insert(0, rng.choice(["", "Wiring", "Table S1: the wiring, as measured"]))
-    text = rng.choice(["\n", "\r\n"]).join(lines)
-    network = read_network(save(text.encode(rng.choice(["utf-8-sig", "utf-16", "cp1252"]))), True)
-    where = [network.labels.index(name) for name in names]
-    assert (network.matrix.toarray()[np.ix_(where, where)] == matrix).all()
-
-
-def test_damaged_files_raise_only_input_errors(save):
-    rng = random.Random(1)
-    for suffix, content in every_format(random_matrix(0)):
-        whole = save(content, suffix).read_bytes()
-        for _ in range(0 if suffix == ".mat" else 10):  # A .mat costs a process, and has its own test.
-            data = bytearray(whole[: rng.choice([None, rng.randrange(1, len(whole))])])
-            data[rng.randrange(len(data))] = rng.randrange(256)
-            for read in (read_network, read_frequencies, read_curve):
-                with contextlib.suppress(InputError):
-                    read(save(bytes(data), suffix))
-
 
 GRAPHML = """<graphml><key id="d" for="edge" attr.name="Weight"><default>3</default></key>
 <graph edgedefault="undirected"><node id="a"/><node id="b"/><node id="alone"/>

@@ -2,69 +2,82 @@
 
 import io
 import math
+import tokenize
 import warnings
-import zipfile
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from phasehop import limits
+from phasehop.arrays import Array, Sparse
 from phasehop.errors import InputError, suggest
-from phasehop.readers.cells import listing
+from phasehop.readers.archives import zip_member, zip_names
+from phasehop.readers.cells import StoredNumber, listing
+from phasehop.readers.columns import Columns
+from phasehop.readers.content import damaged_if
+from phasehop.readers.edges import read_edges
 from phasehop.readers.links import Links, check_size
+from phasehop.readers.settings import NetworkSettings
+from phasehop.readers.table import CellTable, Row
 
 NPY = b"\x93NUMPY"
+_SPARSE_PARTS = {"format", "shape", "data"}  # in every file from scipy.sparse.save_npz
+# An array's header is a Python literal, so numpy passes on the errors of Python's parser.
+_NUMPY_ERRORS = (ValueError, TypeError, OverflowError, SyntaxError, tokenize.TokenError)
+_SPARSE_ERRORS = (ValueError, TypeError, KeyError, AttributeError, NotImplementedError, ZeroDivisionError)
 
 
-def zip_members(data: bytes) -> list[str]:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        # zipfile stops at a member's declared size, so the declared sizes bound the work.
-        size = sum(member.file_size for member in archive.infolist())
-        limits.require("the unpacked size in bytes", size, limits.FILE_BYTES)
-        return archive.namelist()
-
-
-def read_npy(data: bytes) -> NDArray[Any]:
+def read_npy(data: bytes) -> Array:
     if not data.startswith(NPY):
         raise InputError("this is not a NumPy array file. Save it with numpy.save.")
-    stream, npy = io.BytesIO(data), np.lib.format
+    npy = np.lib.format
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # About headers written by Python 2.
-        old = npy.read_magic(stream) == (1, 0)
-        shape, _, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(stream)
+        stream = io.BytesIO(data)
+        with damaged_if(_NUMPY_ERRORS, "NumPy array"):
+            read_header = npy.read_array_header_1_0 if npy.read_magic(stream) == (1, 0) else npy.read_array_header_2_0
+            shape, _, dtype = read_header(stream)
         if dtype.hasobject:
             raise InputError("the array holds pickled objects, which are never loaded. Save plain numbers.")
         if math.prod(shape) * max(dtype.itemsize, 1) > len(data):
             raise InputError(f"the file is cut short: it declares an array of shape {shape}.")
-        return npy.read_array(io.BytesIO(data), allow_pickle=False)
+        with damaged_if(_NUMPY_ERRORS, "NumPy array"):
+            return npy.read_array(io.BytesIO(data), allow_pickle=False)
 
 
 def read_npz(data: bytes, variable: str | None) -> tuple[Any, list[str]]:
-    members = {name.removesuffix(".npy"): name for name in zip_members(data)}
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        arrays = {key: archive.read(name) for key, name in members.items()}
-    if {"format", "shape", "data"} <= set(arrays) and variable is None:
-        parts = {key: read_npy(content) for key, content in arrays.items()}
-        check_size(parts["shape"].tolist(), parts["data"].size)
-        return sparse.load_npz(io.BytesIO(data)), []
+    """The sparse matrix that the file is, or else one of its arrays; and notes."""
+    members = {name.removesuffix(".npy"): zip_member(data, name) for name in zip_names(data)}
     if variable is None:
-        variable = only_matrix({key: read_npy(content).shape for key, content in arrays.items()})
-    return read_npy(arrays[present(variable, list(arrays))]), [f"variable: {variable!r}"]
+        arrays = {name: read_npy(member) for name, member in members.items()}
+        if set(arrays) >= _SPARSE_PARTS:
+            return _sparse_matrix(data, arrays), []
+        variable = only_matrix({name: array.shape for name, array in arrays.items()})
+    require_variable(variable, list(members))
+    return read_npy(members[variable]), [f"variable: {variable!r}"]
+
+
+def _sparse_matrix(data: bytes, parts: dict[str, Array]) -> Sparse:
+    if parts["shape"].dtype.kind not in "iu":
+        raise InputError("the sparse matrix is damaged: its shape is not made of whole numbers.")
+    check_size(parts["shape"].ravel().tolist(), parts["data"].size)
+    with damaged_if(_SPARSE_ERRORS, "sparse matrix"):
+        return sparse.load_npz(io.BytesIO(data))
 
 
 def only_matrix(shapes: dict[str, tuple[int, ...]]) -> str:
+    """The name of the only square array, or else of the only array."""
     square = [name for name, shape in shapes.items() if len(shape) == 2 and shape[0] == shape[1] > 1]
-    if len(square or shapes) != 1:
+    candidates = square or list(shapes)
+    if len(candidates) != 1:
         raise InputError(f"the file holds the arrays {listing(shapes) or '(none)'}. Set variable to one.")
-    return next(iter(square or shapes))
+    return candidates[0]
 
 
-def present(variable: str, names: list[str]) -> str:
+def require_variable(variable: str, names: list[str]) -> None:
     if variable not in names:
         raise InputError(f"there is no array of numbers named {variable!r}. {suggest(variable, names)}")
-    return variable
 
 
 def require_real(array: Any) -> None:
@@ -72,25 +85,49 @@ def require_real(array: Any) -> None:
         raise InputError(f"the array holds {array.dtype.name} values, not real numbers.")
 
 
-def array_links(array: Any, kind: str, notes: list[str]) -> Links:
+def array_links(array: Any, settings: NetworkSettings, kind: str, notes: list[str]) -> Links:
+    """A dense or sparse array as a matrix, or as an edge list if the settings say so."""
+    require_real(array)
+    if settings.format == "edges":
+        return read_edges(_as_edge_columns(array, notes), settings)
     if array.ndim == 2 and array.shape[1] in (2, 3) and array.shape[0] != array.shape[1]:
         raise InputError(f"the array has shape {array.shape}. If it is an edge list, set format to edges.")
     check_size(array.shape)
-    if sparse.issparse(array):
-        if hasattr(array, "check_format"):  # Conversion trusts the indices, and would crash on bad ones.
-            array.check_format(full_check=True)
-            if (np.diff(array.indptr) < 0).any():
-                raise InputError("the sparse matrix is damaged: its index pointers decrease.")
-        entries = array.tocoo()
-        rows, columns, values = entries.row, entries.col, entries.data
-    else:
-        check_size(array.shape, int(np.count_nonzero(array)))
-        rows, columns = np.nonzero(array)
-        values = array[rows, columns]
-    with np.errstate(all="ignore"):
+    rows, columns, values = _sparse_entries(array) if sparse.issparse(array) else _dense_entries(array)
+    with np.errstate(all="ignore"):  # A value past float64's range becomes inf, and is refused with its place.
         weights = values.astype(np.float64)
+    return Links(
+        size=array.shape[0],
+        sources=columns,
+        targets=rows,
+        weights=weights,
+        place=lambda k: f"row {rows[k] + 1}, column {columns[k] + 1} (counted from 1)",
+        kind=f"{kind} matrix",
+        directed=True,
+        notes=notes,
+    )
 
-    def place(k: int) -> str:
-        return f"row {rows[k] + 1}, column {columns[k] + 1} (counted from 1)"
 
-    return Links(array.shape[0], columns, rows, weights, place, f"{kind} matrix", None, True, notes)
+def _dense_entries(array: Array) -> tuple[Array, Array, Array]:
+    check_size(array.shape, int(np.count_nonzero(array)))
+    rows, columns = np.nonzero(array)
+    return rows, columns, array[rows, columns]
+
+
+def _sparse_entries(matrix: Sparse) -> tuple[Array, Array, Array]:
+    if hasattr(matrix, "check_format"):  # Conversion trusts the indices, and would crash on bad ones.
+        with damaged_if((ValueError,), "sparse matrix"):
+            matrix.check_format(full_check=True)
+        if (np.diff(matrix.indptr) < 0).any():
+            raise InputError("the sparse matrix is damaged: its index pointers decrease.")
+    entries = matrix.tocoo()
+    return entries.row, entries.col, entries.data
+
+
+def _as_edge_columns(array: Any, notes: list[str]) -> Columns:
+    if sparse.issparse(array) or array.ndim != 2 or not array.size or array.shape[1] > 3:
+        raise InputError(f"an edge list is a plain array with 2 or 3 columns, not one of shape {array.shape}.")
+    limits.require("the number of edges", len(array), limits.EDGES)
+    rows: list[Row] = [tuple(map(StoredNumber, row)) for row in array.tolist()]
+    table = CellTable(rows=rows, lines=list(range(1, len(rows) + 1)), notes=notes, unit="row")
+    return Columns(table=table, names=None)

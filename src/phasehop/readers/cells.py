@@ -5,29 +5,27 @@ import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 
-import numpy as np
-from numpy.typing import NDArray
-
 from phasehop.errors import InputError
 
-Floats = NDArray[np.float64]
 Place = Callable[[int], str]  # Words where item i is in the file, such as "line 7".
 
 _NUMBER = re.compile(r"[-+−]?(?:\d+(?:[.,]\d+)*\.?|[.,]\d+)(?:[eE][-+−]?\d+)?")
 _MISSING = re.compile(r"(?i)[-+]?(?:nan|inf|infinity)|n/?a|null|none|[-–—?.]|#(?:n/a|[\w/]+[!?].*)")
-_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+") for mark in ".,"}
-_WHOLE = re.compile(r"-?\d+[.,]0+|-?\d[.,]\d+[eE]\+\d\d")
 _INTEGER = re.compile(r"-?\d{1,100}")
+_INTEGER_AS_FLOAT = re.compile(r"-?\d{1,100}[.,]0+|-?\d[.,]\d+[eE]\+\d\d")
+# Zero-width characters and direction marks go, and a no-break space becomes a space.
 _INVISIBLE = {0x200B: None, 0x200E: None, 0x200F: None, 0x2060: None, 0xA0: " "}
+_SUMMARIES = {"total", "totals", "grandtotal", "sum", "mean", "average"}
 
 
-class Stored(str):
-    """A number that was stored as one, so no decimal mark applies to it."""
+class StoredNumber(str):
+    """The text of a number that was stored as one, so no decimal mark applies to it."""
 
     __slots__ = ()
 
 
 def is_number(cell: str) -> bool:
+    """Whether the cell is a number, with either decimal mark."""
     return _NUMBER.fullmatch(cell) is not None
 
 
@@ -42,7 +40,11 @@ def are_integers(names: Iterable[str]) -> bool:
 
 def counts_up(cells: Sequence[str]) -> bool:
     """Whether the cells are row numbers, from 0 or 1."""
-    return any(all(cell == str(i) for i, cell in enumerate(cells, start)) for start in (0, 1))
+    return counts_from(0, cells) or counts_from(1, cells)
+
+
+def counts_from(start: int, cells: Sequence[str]) -> bool:
+    return all(cell == str(i) for i, cell in enumerate(cells, start))
 
 
 def word(cell: str) -> str:
@@ -54,8 +56,10 @@ def node_name(cell: str) -> str:
     """One spelling for each name. Programs that hold ids as floats write 7 as 7.0 or 7.000e+00."""
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", cell).translate(_INVISIBLE).strip()
-    if _WHOLE.fullmatch(cell) and (value := Decimal(cell.replace(",", "."))) == int(value):
-        return str(int(value))
+    if _INTEGER_AS_FLOAT.fullmatch(cell):
+        value = Decimal(cell.replace(",", "."))
+        if value == int(value):
+            return str(int(value))
     return str(cell)
 
 
@@ -70,80 +74,28 @@ def check_names(names: Sequence[str], place: Place) -> None:
             raise InputError(f"{place(i)}: the cell holds {name}, not a node's name.")
 
 
+def first_repeat(names: Sequence[str]) -> tuple[int, int] | None:
+    """The positions of the first name that comes again: where it was first, and where it is again."""
+    first_seen: dict[str, int] = {}
+    for i, name in enumerate(names):
+        if first_seen.setdefault(name, i) != i:
+            return first_seen[name], i
+    return None
+
+
+def case_matters(names: Sequence[str]) -> bool:
+    """Whether the names can't all be told apart without their letter case."""
+    return len({name.casefold() for name in names}) < len(names)
+
+
 def refuse_total(names: Sequence[str], place: Place) -> None:
     """Refuse a spreadsheet's summary row, which would become one more node."""
-    if word(names[-1]) in ("total", "totals", "grandtotal", "sum", "mean", "average"):
+    if word(names[-1]) in _SUMMARIES:
         raise InputError(f"{place(len(names) - 1)}: {names[-1]!r} looks like a summary. Remove or rename it.")
 
 
 def listing(names: Iterable[object], most: int = 6) -> str:
+    """The first few names, quoted for a message."""
     names = list(names)
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(repr(str(name)[:60]) for name in names[:most]) + more
-
-
-def numbers(
-    cells: Sequence[str], place: Place, decimal: str | None = None, delimiter: str | None = None
-) -> tuple[Floats, list[str]]:
-    """Finite numbers, and notes. The decimal mark is decided once, for all cells together."""
-    joined = "".join(cells)
-    notes = []
-    plain = cells
-    if "," in joined or "−" in joined or decimal == "," or delimiter == ";":
-        plain = [cell if isinstance(cell, Stored) else cell.replace("−", "-") for cell in cells]
-        decimal = decimal or _decimal_mark(plain, place, delimiter)
-        plain = [_with_point(cell, decimal) for cell in plain]
-        if decimal == ",":
-            notes.append("decimal mark: comma")
-    try:
-        values = np.fromiter(map(float, plain), np.float64, len(plain))
-        if "_" not in joined and np.isfinite(values).all():
-            return values, notes
-    except ValueError:
-        pass
-    i = next(i for i, cell in enumerate(plain) if not _is_finite(cell))
-    if not cells[i]:
-        raise InputError(f"{place(i)}: a number is missing.")
-    hint = f" with the decimal mark {decimal!r}" if decimal and is_number(cells[i]) else ""
-    raise InputError(f"{place(i)}: {cells[i][:40]!r} is not a finite number{hint}.")
-
-
-def _is_finite(cell: str) -> bool:
-    try:
-        return "_" not in cell and bool(np.isfinite(float(cell)))  # float() reads 1_0 as 10.
-    except ValueError:
-        return False
-
-
-def _decimal_mark(cells: Sequence[str], place: Place, delimiter: str | None) -> str:
-    """The mark that some cell proves to be decimal. 1,234 alone proves nothing."""
-    proof: dict[str, int] = {}
-    doubt: dict[str, int] = {}
-    for i, cell in enumerate(cells):
-        mark = max(".,", key=cell.rfind)
-        if mark in cell and mark not in proof and not isinstance(cell, Stored) and is_number(cell):
-            (doubt if _GROUPED[mark].fullmatch(cell) else proof).setdefault(mark, i)
-    if delimiter != ";" and "." in doubt and "," not in doubt | proof:
-        return "."
-    if len(doubt | proof) == 2:
-        i, j = sorted((doubt | proof).values())
-        raise InputError(
-            f"{place(j)}: {cells[j]!r} and {cells[i]!r} ({place(i)}) mix points and commas. "
-            "Use one decimal mark; if the other groups thousands, set decimal to '.' or ','."
-        )
-    if doubt and not proof:
-        i = min(doubt.values())
-        raise InputError(
-            f"{place(i)}: the mark in {cells[i]!r} could be decimal or group thousands. Set decimal to '.' or ','."
-        )
-    return next(iter(proof), ".")
-
-
-def _with_point(cell: str, decimal: str) -> str:
-    if isinstance(cell, Stored):
-        return cell
-    other = "," if decimal == "." else "."
-    whole, mark, fraction = cell.partition(decimal)
-    if other in cell and (other in fraction or not _GROUPED[other].fullmatch(whole)):
-        return ""
-    return whole.replace(other, "") + ("." if mark else "") + fraction

@@ -1,21 +1,24 @@
-"""Read natural frequencies, and match them to a network's nodes."""
+"""Read natural frequencies, with their nodes' names if the file has them."""
 
 import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
 
 import numpy as np
 
 from phasehop import limits
-from phasehop.errors import InputError
+from phasehop.arrays import Array, Floats
+from phasehop.errors import InputError, located
 from phasehop.readers import arrays, cells, layout
-from phasehop.readers.cells import Floats, are_integers, is_number, listing, node_name, word
-from phasehop.readers.layout import Column, Columns
-from phasehop.readers.table import Row, Table, read_table
-from phasehop.readers.text import FilePath, read_bytes, reading
+from phasehop.readers.cells import are_integers, is_number, node_name, word
+from phasehop.readers.columns import Columns
+from phasehop.readers.content import FilePath, read_content
+from phasehop.readers.settings import Column, OptionalColumn, TableSettings
+from phasehop.readers.table import CellTable, Row
+from phasehop.readers.tables import read_table
 
+# Usual names of the values' column, and of the labels' column. The first set of each is the likelier.
 _OMEGA = {"omega", "omegas", "omegai", "ω", "ωi"}
 _FREQUENCY = {
     kind + name
@@ -24,176 +27,150 @@ _FREQUENCY = {
 }
 _NAMES = {"node", "label", "name", "oscillator", "neuron", "cell", "gene", "nodename", "nodelabel"}
 _IDS = {"id", "nodeid", "cellid", "neuronid", "index", "i"}
-_COMMA_NUMBER = re.compile(r"[-+−]?\d+(?:,\d+)?(?:[eE][-+]?\d+)?")
+_VALUES = _OMEGA | _FREQUENCY
+_NUMBER_WITH_COMMA = re.compile(r"[-+−]?\d+(?:,\d+)?(?:[eE][-+]?\d+)?")
 
 
 @dataclass(frozen=True, eq=False)
-class Frequencies:
+class FrequencyList:
     """Frequencies in the file's order, their nodes if the file names them, and how it was read."""
 
     values: Floats
     labels: list[str] | None
-    notes: tuple[str, ...]
+    notes: tuple[str, ...] = ()
 
 
 def read_frequencies(
     path: FilePath,
     *,
     column: Column | None = None,
-    label: Column | Literal[False] | None = None,
+    label: OptionalColumn = None,
     header: bool | None = None,
     sheet: str | int | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
-) -> Frequencies:
+) -> FrequencyList:
     """Read a column or a row of frequencies from a text table, an xlsx workbook or a .npy file.
 
     `column` and `label` are names, or positions from 1. `label=False` ignores the nodes' names.
     """
-
-    def known(row: Row) -> bool:
-        return layout.mentions(row, column, label) or any(word(c) in _OMEGA | _FREQUENCY for c in row[:50])
-
-    with reading(path):
-        layout.check_flags(header=header)
-        data = read_bytes(path)
-        labels: list[str] | None = None
-        notes: list[str] = []
-        if data.startswith(arrays.NPY):
+    with located(path):
+        settings = TableSettings(header=header, sheet=sheet, delimiter=delimiter, decimal=decimal, encoding=encoding)
+        content = read_content(path)
+        if content.data.startswith(arrays.NPY):
             if column is not None or label:
                 raise InputError("column and label do not apply to a .npy file. Remove them.")
-            values = _from_array(data)
+            found = FrequencyList(values=_vector(arrays.read_npy(content.data)), labels=None)
         else:
-            table = read_table(data, sheet, delimiter, decimal, encoding)
-            if delimiter is None and decimal is None and column is None and not label:
-                table = _mend_decimal_commas(table)
-            columns = layout.split(table, header, known)
-            if column is None and not label:
-                columns = _upright(columns)
-            values, labels = _from_columns(columns, column, label)
-            notes = columns.table.notes
+            found = _from_table(read_table(content, settings), settings, column=column, label=label)
+        values = found.values
         limits.require("the number of frequencies", len(values), limits.N)
-        notes.append(f"frequencies: {len(values):,}, from {values.min():g} to {values.max():g}")
-        return Frequencies(values, labels, tuple(notes))
+    summary = f"frequencies: {len(values):,}, from {values.min():g} to {values.max():g}"
+    return replace(found, notes=(*found.notes, summary))
 
 
-def match(frequencies: Frequencies, network_labels: Sequence[str]) -> Floats:
-    """The values in the order of the network's nodes: by label, or as they stand if they have none."""
-    values, labels = frequencies.values, frequencies.labels
-    nodes = [node_name(str(node)) for node in network_labels]
-    if labels is None:
-        if len(values) != len(nodes):
-            raise InputError(f"there are {len(values):,} frequencies for {len(nodes):,} nodes.")
-        return values
-    if repeated := [name for name, count in Counter(labels).items() if count > 1]:
-        raise InputError(f"more than one frequency is given for {listing(repeated)}.")
-    # Letter case is ignored unless it tells two names apart.
-    distinct = all(len({name.casefold() for name in names}) == len(names) for names in (labels, nodes))
-    fold = str.casefold if distinct else str
-    index, wanted = {fold(name): i for i, name in enumerate(labels)}, set(map(fold, nodes))
-    faults = []
-    if missing := [node for node in nodes if fold(node) not in index]:
-        faults.append(f"no frequency is given for the nodes {listing(missing)}")
-    if extra := [name for name in labels if fold(name) not in wanted]:
-        faults.append(f"the network has no nodes named {listing(extra)}")
-    if faults:
-        hint = " To take the values in the order of the rows, set label to false." * (len(labels) == len(nodes))
-        raise InputError(f"{'; '.join(faults)}.{hint}")
-    return values[[index[fold(node)] for node in nodes]]
-
-
-def _from_array(data: bytes) -> Floats:
-    array = arrays.read_npy(data)
+def _vector(array: Array) -> Floats:
     arrays.require_real(array)
     if not array.size or array.size != max(array.shape, default=1):
         raise InputError(f"the array has shape {array.shape}, but frequencies are one row or one column.")
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"):  # A value past float64's range becomes inf, and is refused below.
         values = array.astype(np.float64).ravel()
-    if (bad := np.flatnonzero(~np.isfinite(values))).size:
+    bad = np.flatnonzero(~np.isfinite(values))
+    if bad.size:
         raise InputError(f"value {bad[0] + 1} (counted from 1) is {values[bad[0]]}, not a finite number.")
     return values
 
 
-def _mend_decimal_commas(table: Table) -> Table:
-    """One column of numbers such as 0,75 also reads as two columns of whole numbers."""
-    if table.delimiter != ",":
+def _from_table(
+    table: CellTable, settings: TableSettings, column: Column | None, label: OptionalColumn
+) -> FrequencyList:
+    def is_known(row: Row) -> bool:
+        return layout.mentions(row, column, label) or any(word(cell) in _VALUES for cell in row[: layout.LEFT_COLUMNS])
+
+    names_a_column = column is not None or bool(label)
+    if not names_a_column and table.delimiter == "," and settings.delimiter is None and settings.decimal is None:
+        table = _rejoin_decimal_commas(table)
+    columns = layout.find_columns(table, header=settings.header, is_known=is_known)
+    if not names_a_column and len(columns.table.rows) == 1 and columns.width > 1:
+        columns = _row_as_column(columns)
+
+    value_column, label_column = _choose_columns(columns, column=column, label=label)
+    columns.note_roles(frequency=value_column, label=label_column)
+    notes, lines = columns.table.notes, columns.table.lines
+    if "hz" in columns.title(value_column).casefold():
+        notes.append("values in Hz are used as angular frequencies, without a factor 2π")
+    values = columns.numbers(value_column)
+    labels = None if label_column is None else _labels(columns, label_column)
+    skipped_lines = lines[-1] - lines[0] + 1 - len(lines)
+    if labels is None and skipped_lines > 0:
+        notes.append(f"skipped lines between the values, which are not oscillators: {skipped_lines:,}")
+    return FrequencyList(values=values, labels=labels, notes=tuple(notes))
+
+
+def _rejoin_decimal_commas(table: CellTable) -> CellTable:
+    """One column of numbers such as 0,75 also reads as two columns of whole numbers. Only a header can tell."""
+    lines = [",".join(row) for row in table.rows]
+    start = next((i for i, row in enumerate(table.rows) if is_number(row[0])), None)
+    if start is None or not all(map(_NUMBER_WITH_COMMA.fullmatch, lines[start:])):
         return table
-    joined = [",".join(row) for row in table.rows]
-    at = next((i for i, row in enumerate(table.rows) if is_number(row[0])), None)
-    if at is None or not all(map(_COMMA_NUMBER.fullmatch, joined[at:])):
+    last_comment = next(reversed(table.comments.values()), ())
+    header = table.rows[start - 1] if start else last_comment
+    words = set(map(word, header))
+    if len(header) == 2 and words & (_NAMES | _IDS | {""}):
         return table
-    above = table.rows[at - 1] if at else next(reversed(table.comments.values()), ())
-    words = set(map(word, above))
-    if len(above) == 2 and words & (_NAMES | _IDS | {""}):
-        return table
-    if len(above) == 1 and words & (_OMEGA | _FREQUENCY):
+    if len(header) == 1 and words & _VALUES:
         notes = [note for note in table.notes if not note.startswith("delimiter")]
-        return replace(table, rows=[(line,) for line in joined], delimiter=None, notes=notes)
-    i = next((i for i in range(at, len(joined)) if "," in joined[i]), at)
+        return replace(table, rows=[(line,) for line in lines], delimiter=None, notes=notes)
+    i = next((i for i in range(start, len(lines)) if "," in lines[i]), start)
     raise InputError(
-        f"{table.place(i)}: {joined[i]!r} could be one number or two. "
+        f"{table.place(i)}: {lines[i]!r} could be one number or two. "
         "Set decimal to ',' for one, or delimiter to ',' for two."
     )
 
 
-def _upright(columns: Columns) -> Columns:
+def _row_as_column(columns: Columns) -> Columns:
     """Turn a single row of numbers into a column; its header, if any, names the nodes."""
     table, names = columns.table, columns.names
-    if len(table.rows) > 1 or columns.width == 1:
-        return columns
     row = table.rows[0]
-    if not names and word(row[0]) in _OMEGA | _FREQUENCY:
+    if not names and word(row[0]) in _VALUES:
         row = row[1:]
-    if not all(map(is_number, row)) or set(map(word, names or ())) & (_OMEGA | _FREQUENCY | _NAMES):
+    is_one_oscillator = any(word(name) in _VALUES | _NAMES for name in names or ())
+    if is_one_oscillator or not all(map(is_number, row)):
         return columns
     rows: list[Row] = list(zip(names, row, strict=True)) if names else [(cell,) for cell in row]
     table = replace(table, rows=rows, lines=table.lines * len(rows), notes=[*table.notes, "layout: one row"])
-    return Columns(table, ("node", "omega") if names else None)
+    return Columns(table=table, names=("node", "omega") if names else None)
 
 
-def _from_columns(
-    columns: Columns, column: Column | None, label: Column | Literal[False] | None
-) -> tuple[Floats, list[str] | None]:
-    v = columns.find("column", column, _OMEGA, _FREQUENCY)
-    k = None if label is False else columns.find("label", label, _NAMES, _IDS)
-    k = None if k == v and label is None else k
-    everything = range(columns.width)
-    if v is None:
-        v = _value_column(columns, k)
-    if k is None and label is not False:
-        k = _label_column(columns, [j for j in everything if j != v])
-    if k == v:
+def _choose_columns(columns: Columns, column: Column | None, label: OptionalColumn) -> tuple[int, int | None]:
+    """The column of the values, and that of the labels if there is one."""
+    value_column = columns.find("column", column, _OMEGA, _FREQUENCY)
+    label_column = None if label is False else columns.find("label", label, _NAMES, _IDS)
+    if label is None and label_column == value_column:
+        label_column = None
+    if value_column is None:
+        value_column = _unnamed_values(columns, label_column)
+    if label_column is None and label is not False:
+        label_column = _unnamed_labels(columns, value_column)
+    if label_column == value_column:
         raise InputError("column and label must be different columns.")
-    columns.report(frequency=v, label=k)
-    if "hz" in columns.title(v).casefold():
-        columns.table.notes.append("values in Hz are used as angular frequencies, without a factor 2π")
-    values = columns.numbers(v)
-    if k is None:
-        lines = columns.table.lines
-        if (gaps := lines[-1] - lines[0] + 1 - len(lines)) > 0:
-            columns.table.notes.append(f"skipped lines between the values, which are not oscillators: {gaps:,}")
-        return values, None
-    labels = list(map(node_name, columns.cells(k)))
-    place = columns.table.place
-    cells.check_names(labels, place)
-    cells.refuse_total(labels, place)
-    first: dict[str, int] = {}
-    for i, name in enumerate(labels):
-        if first.setdefault(name, i) != i:
-            raise InputError(
-                f"{place(i)}: the label {name!r} is also on {place(first[name])}. "
-                "Give each node one row, or set label to another column or to false."
-            )
-    return values, labels
+    return value_column, label_column
 
 
-def _value_column(columns: Columns, k: int | None) -> int:
-    found = [j for j in range(columns.width) if j != k and (columns.width == 1 or columns.has_numbers(j))]
-    if len(found) == 2 == columns.width:
-        ids = [j for j in found if are_integers(map(node_name, columns.cells(j)))]
-        if len(ids) == 1 or (columns.names and not columns.names[0]):
-            found.remove(ids[0] if len(ids) == 1 else 0)
+def _holds_ids(columns: Columns, j: int) -> bool:
+    return are_integers(map(node_name, columns.cells(j)))
+
+
+def _unnamed_values(columns: Columns, label_column: int | None) -> int:
+    """The only column of numbers, not counting one of ids beside it."""
+    found = [j for j in range(columns.width) if j != label_column and (columns.width == 1 or columns.has_numbers(j))]
+    if len(found) == columns.width == 2:
+        ids = [j for j in found if _holds_ids(columns, j)]
+        if len(ids) == 1:
+            found.remove(ids[0])
+        elif columns.names and not columns.names[0]:  # pandas gives its index no heading.
+            found.remove(0)
     if not found:
         raise InputError(f"{columns.table.place(0)}: no column holds numbers. Set column, header or delimiter.")
     if len(found) > 1:
@@ -209,15 +186,52 @@ def _value_column(columns: Columns, k: int | None) -> int:
     return found[0]
 
 
-def _label_column(columns: Columns, others: list[int]) -> int | None:
+def _unnamed_labels(columns: Columns, value_column: int) -> int | None:
     """Dropping a column of names would pair the values with the wrong nodes, so any candidate counts."""
     n = len(columns.table.rows)
-    variety = {j: len(set(columns.cells(j)) - {""}) for j in others}
+    distinct_cells = {j: len(set(columns.cells(j)) - {""}) for j in range(columns.width) if j != value_column}
     # A few repeats are a mistake among names; many make it a column of groups or remarks.
-    varied = [j for j in others if variety[j] == n] or [j for j in others if 2 * variety[j] > n]
-    text = [j for j in varied if not columns.has_numbers(j)]
-    whole = [j for j in varied if are_integers(map(node_name, columns.cells(j)))]
-    found = text or whole
+    candidates = [j for j, count in distinct_cells.items() if count == n]
+    candidates = candidates or [j for j, count in distinct_cells.items() if count > n / 2]
+    found = [j for j in candidates if not columns.has_numbers(j)] or [j for j in candidates if _holds_ids(columns, j)]
     if len(found) > 1:
         raise InputError(f"columns {columns.titles(found)} could each name the nodes. Set label to one, or to false.")
     return found[0] if found else None
+
+
+def _labels(columns: Columns, j: int) -> list[str]:
+    labels = list(map(node_name, columns.cells(j)))
+    place = columns.table.place
+    cells.check_names(labels, place)
+    cells.refuse_total(labels, place)
+    if repeat := cells.first_repeat(labels):
+        first, again = repeat
+        raise InputError(
+            f"{place(again)}: the label {labels[again]!r} is also on {place(first)}. "
+            "Give each node one row, or set label to another column or to false."
+        )
+    return labels
+
+
+def match(frequencies: FrequencyList, network_labels: Sequence[str]) -> Floats:
+    """The values in the order of the network's nodes: by label, or as they stand if they have none."""
+    values, labels = frequencies.values, frequencies.labels
+    nodes = [node_name(str(node)) for node in network_labels]
+    if labels is None:
+        if len(values) != len(nodes):
+            raise InputError(f"there are {len(values):,} frequencies for {len(nodes):,} nodes.")
+        return values
+    if repeated := [name for name, count in Counter(labels).items() if count > 1]:
+        raise InputError(f"more than one frequency is given for {cells.listing(repeated)}.")
+    fold = str if cells.case_matters(labels) or cells.case_matters(nodes) else str.casefold
+    row_of_name = {fold(name): i for i, name in enumerate(labels)}
+    node_names = set(map(fold, nodes))
+    faults = []
+    if missing := [node for node in nodes if fold(node) not in row_of_name]:
+        faults.append(f"no frequency is given for the nodes {cells.listing(missing)}")
+    if extra := [name for name in labels if fold(name) not in node_names]:
+        faults.append(f"the network has no nodes named {cells.listing(extra)}")
+    if faults:
+        hint = " To take the values in the order of the rows, set label to false." if len(labels) == len(nodes) else ""
+        raise InputError(f"{'; '.join(faults)}.{hint}")
+    return values[[row_of_name[fold(node)] for node in nodes]]

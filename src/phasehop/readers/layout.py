@@ -1,24 +1,26 @@
-"""Tell a table's titles, header and data apart, and find its columns."""
+"""Tell a table's titles, header and data apart.
+
+The rows well below the top show what data looks like. The header is a row with names that the caller knows, or
+else a full row of text above the first row of data. Whatever comes before is a title.
+"""
 
 import re
 from collections import Counter
-from collections.abc import Callable, Collection
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import replace
 
-from phasehop.errors import InputError, suggest
-from phasehop.readers import cells
-from phasehop.readers.cells import Floats, counts_up, is_missing, is_number, listing, word
-from phasehop.readers.table import Row, Table, trimmed
+from phasehop.errors import InputError
+from phasehop.readers.cells import counts_up, is_missing, is_number, listing, word
+from phasehop.readers.columns import Columns, as_columns, with_units_rejoined
+from phasehop.readers.table import WHITESPACE, CellTable, Row
 
-Column = str | int  # A name in the header, or a position from 1.
-TOP = 30  # The header is looked for in this many rows.
+HeaderTest = Callable[[Row], bool]  # Whether a row has column names that the caller knows.
+
+TOP_ROWS = 30  # The header is looked for in this many rows.
+LEFT_COLUMNS = 50  # A row is judged by this many cells, so that wide matrices stay quick.
 SET_HEADER = "Set header to true or false."
-
-
-def check_flags(**flags: object) -> None:
-    for name, value in flags.items():
-        if value not in (None, True, False):  # The text "false" would count as true.
-            raise InputError(f"{name} is {value!r}. Set {name} to true or false.")
+_SAMPLED_ROWS = 100  # The second half of these lies below the top rows.
+_SPOILT_NUMBER = re.compile(r"[-+−<>~=$€'\"]*[.,]?\d\S*(?: \S+)?")  # such as <0.5, 1.O or 3 nS
 
 
 def mentions(row: Row, *given: object) -> bool:
@@ -27,248 +29,189 @@ def mentions(row: Row, *given: object) -> bool:
     return bool(names) and names <= set(map(word, row))
 
 
-@dataclass
-class Columns:
-    """The data rows of a table, all of one width, and their header if there is one."""
-
-    table: Table
-    names: Row | None
-
-    @property
-    def width(self) -> int:
-        return len(self.table.rows[0])
-
-    def cells(self, j: int) -> list[str]:
-        return [row[j] for row in self.table.rows]
-
-    def title(self, j: int) -> str:
-        return repr(self.names[j]) if self.names and self.names[j] else str(j + 1)
-
-    def titles(self, columns: Collection[int]) -> str:
-        return ", ".join(map(self.title, list(columns)[:10])) + (", …" if len(columns) > 10 else "")
-
-    def has_numbers(self, j: int) -> bool:
-        """Whether the column is mostly numbers, so that one bad cell doesn't get it ignored."""
-        filled = [cell for cell in self.cells(j) if cell][:1000]
-        filled = [cell for cell in filled if not is_missing(cell)]
-        return 2 * sum(bool(re.match(r"[-+−]?[.,]?\d", cell)) for cell in filled) >= max(len(filled), 1)
-
-    def numbers(self, j: int) -> Floats:
-        table = self.table
-        values, notes = cells.numbers(
-            self.cells(j),
-            lambda i: f"{table.place(i)}, column {self.title(j)}",
-            table.decimal,
-            table.delimiter,
-        )
-        table.notes += [note for note in notes if note not in table.notes]
-        return values
-
-    def find(self, setting: str, given: Column | None, *tiers: Collection[str]) -> int | None:
-        """The column that is `given`, or else the one named by a word of the first tier that has any."""
-        names = self.names or ()
-        if given is None:
-            matches = ([j for j, name in enumerate(names) if word(name) in tier] for tier in tiers)
-            found = next(filter(None, matches), [])
-        elif type(given) is int:
-            if not 1 <= given <= self.width:
-                raise InputError(f"{setting} is {given}, but the columns count from 1 to {self.width}.")
-            found = [given - 1]
-        else:
-            found = [j for j, name in enumerate(names) if name.casefold() == str(given).strip().casefold()]
-            found = found or [j for j, name in enumerate(names) if word(name) == word(str(given)) != ""]
-            if not found:
-                hint = suggest(given, names) if names else f"Set {setting} to a position, or header to true."
-                raise InputError(f"{setting}: there is no column {given!r}. {hint}")
-        if len(found) > 1:
-            raise InputError(
-                f"columns {self.titles(found)} could each be the {setting}. "
-                f"Set {setting} to the name or position of one."
-            )
-        return found[0] if found else None
-
-    def report(self, **used: int | None) -> None:
-        roles = ", ".join(f"{role} {self.title(j)}" for role, j in used.items() if j is not None)
-        self.table.notes.append(f"columns: {roles}")
-        if ignored := [j for j in range(self.width) if j not in used.values()]:
-            self.table.notes.append(f"ignored columns: {self.titles(ignored)}")
-
-
-class _Body:
+class _DataPattern:
     """What the data rows look like, judged away from the top of the table."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: CellTable) -> None:
         self.table = table
-        sample = table.rows[:100]
+        sample = table.rows[:_SAMPLED_ROWS]
         sample = sample[len(sample) // 2 :]
-        self.width = Counter(map(len, reversed(sample))).most_common(1)[0][0]
-        self.margin = min(next(j for j, cell in enumerate(row) if cell) for row in sample)
-        self.numeric = []
-        for j in range(min(self.width, 50)):
-            filled = [row[j] for row in sample if j < len(row) and row[j] and not is_missing(row[j])]
-            if 2 * sum(map(is_number, filled)) >= max(len(filled), 1):
-                self.numeric.append(j)
-        self.text = [j for j in range(self.margin, min(self.width, 50)) if j not in self.numeric]
+        self.width = Counter(map(len, reversed(sample))).most_common(1)[0][0]  # In a tie, the later rows win.
+        self.margin = min(_empty_cells_at_start(row) for row in sample)
+        columns = range(min(self.width, LEFT_COLUMNS))
+        self.number_columns = [j for j in columns if _is_mostly_numbers(sample, j)]
+        self.text_columns = [j for j in columns if j >= self.margin and j not in self.number_columns]
+        self.by_whitespace = table.delimiter == WHITESPACE
 
     def is_full(self, row: Row) -> bool:
-        fits = len(row) == self.width if self.table.delimiter == " " else len(row) >= self.width
-        return fits and sum(map(bool, row)) >= min(2, self.width - self.margin)
+        """Whether the row spans the columns, as data and headers do and most titles don't."""
+        spans = len(row) == self.width if self.by_whitespace else len(row) >= self.width
+        return spans and sum(map(bool, row)) >= min(2, self.width - self.margin)
 
     def is_typical(self, row: Row) -> bool:
-        return self.is_full(row) and all(is_number(row[j]) for j in self.numeric)
+        return self.is_full(row) and all(is_number(row[j]) for j in self.number_columns)
 
     def has_value(self, row: Row) -> bool:
         """Whether the row has a number, or a spoilt one, where the data has numbers."""
-        found = [row[j] for j in self.numeric if j < len(row)]
-        if self.table.delimiter == " " and len(row) != self.width:  # A title may hold a number.
-            return is_number(row[0]) and (len(row) == 1 or is_number(row[1]))
-        spoilt = r"[-+−<>~=$€'\"]*[.,]?\d\S*(?: \S+)?"
-        return any(is_number(cell) or is_missing(cell) or re.fullmatch(spoilt, cell) for cell in found)
+        if self.by_whitespace and len(row) != self.width:  # A title may hold a number, but not start with two.
+            return all(map(is_number, row[:2]))
+        cells = [row[j] for j in self.number_columns if j < len(row)]
+        return any(is_number(cell) or is_missing(cell) or _SPOILT_NUMBER.fullmatch(cell) for cell in cells)
 
     def recurs(self, row: Row) -> bool:
-        """Whether the row's text comes up in other rows, as nodes do and column names don't."""
-        names = {row[j] for j in self.text if j < len(row) and row[j]}
-        below = self.table.rows[self.table.rows.index(row) :] if names else []
-        return any(not names.isdisjoint(other) and other != row for other in below)
+        """Whether the row's text comes up in later rows, as nodes do and column names don't."""
+        names = {row[j] for j in self.text_columns if j < len(row) and row[j]}
+        if not names:
+            return False
+        below = self.table.rows[self.table.rows.index(row) :]
+        return any(other != row and not names.isdisjoint(other) for other in below)
 
     def is_data(self, row: Row) -> bool:
+        """Whether the row is data, even if faulty, and so must not be skipped."""
         if self.has_value(row):
             return True
-        if self.table.delimiter == " " and len(row) > self.width:
+        if self.by_whitespace and len(row) > self.width:
             return False
-        # A row typed with another delimiter must not pass for a title.
-        loose = tuple(re.split(r"[\s,;|]+", row[0])) if len(row) == 1 else ()
-        if self.numeric and len(loose) == self.width > 1 and self.is_typical(loose):
-            return not self.text or len(loose) > 2
+        if len(row) == 1 and self.width > 1 and self.number_columns:
+            # It may be typed with another delimiter. But a word and a number, 'Figure 2', is a title.
+            resplit = tuple(re.split(r"[\s,;|]+", row[0]))
+            if len(resplit) == self.width and self.is_typical(resplit):
+                return not self.text_columns or len(resplit) > 2
         return self.recurs(row)
 
 
-def split(table: Table, header: bool | None, known: Callable[[Row], bool], at: int | None = None) -> Columns:
-    """Drop the titles and take off the header. `known` recognises a header; `at` is one found already."""
-    body = _Body(table)
-    table = replace(table, notes=list(table.notes))
-    if at is None and header is not False:
-        at = _known_header(body, known)
-    named = at is not None
-    if at is None:
-        at, named = _first_row(body, header)
-    names = table.rows[at] if named else None
-    titles = table.rows[:at]
-    if named:
-        table.notes.append(f"header: {table.place(at)}")
-    elif header is not False:
-        names = _commented_header(body, known, table.lines[at])
-        table.notes.append("header: in a comment" if names else "header: none")
-    if titles:
-        table.notes.append(f"skipped titles: {listing((' '.join(row).strip() for row in titles), 3)}")
-    _check_comments(body, known)
+def _empty_cells_at_start(row: Row) -> int:
+    return next(j for j, cell in enumerate(row) if cell)
+
+
+def _is_mostly_numbers(rows: list[Row], j: int) -> bool:
+    values = [row[j] for row in rows if j < len(row) and row[j] and not is_missing(row[j])]
+    return bool(values) and sum(map(is_number, values)) >= len(values) / 2
+
+
+def find_columns(table: CellTable, header: bool | None, is_known: HeaderTest, header_row: int | None = None) -> Columns:
+    """The table's data, without titles and header. `header` is the setting; `header_row` is one found already."""
+    pattern = _DataPattern(table)
+    if header_row is None and header is not False:
+        header_row = _known_header(pattern, is_known)
+    if header_row is None:
+        start = _first_row_below_titles(pattern, header)
+        has_header = _is_header(pattern, start) if header is None else header
+    else:
+        start, has_header = header_row, True
+
+    notes = list(table.notes)
+    names = None
+    if has_header:
+        names = table.rows[start]
+        notes.append(f"header: {table.place(start)}")
+    elif header is None:
+        names = _commented_header(pattern, is_known, above_line=table.lines[start])
+        notes.append("header: in a comment" if names else "header: none")
+    if titles := [" ".join(row).strip() for row in table.rows[:start]]:
+        notes.append(f"skipped titles: {listing(titles, 3)}")
+    _check_comments(pattern, is_known)
     if table.comments:
-        table.notes.append(f"skipped comments: {len(table.comments):,}")
-    table.rows, table.lines = table.rows[at + named :], table.lines[at + named :]
-    if names in table.rows:  # Files joined end to end repeat their header.
-        keep = [i for i, row in enumerate(table.rows) if row != names]
-        if not all(map(is_number, names or ())):
-            table.notes.append(f"skipped repeats of the header: {len(table.rows) - len(keep):,}")
-            table.rows, table.lines = [table.rows[i] for i in keep], [table.lines[i] for i in keep]
-    if not table.rows:
+        notes.append(f"skipped comments: {len(table.comments):,}")
+
+    first_data_row = start + 1 if has_header else start
+    data = replace(table, rows=table.rows[first_data_row:], lines=table.lines[first_data_row:], notes=notes)
+    if names:
+        _drop_repeated_headers(data, names)
+    if not data.rows:
         raise InputError("the file has a header but no data.")
-    return _rectangle(table, names)
+    return as_columns(data, names)
 
 
-def _known_header(body: _Body, known: Callable[[Row], bool]) -> int | None:
-    top = body.table.rows[:TOP]
-    found = [i for i, row in enumerate(top) if known(row) and not any(map(is_number, row))]
-    found = [i for i in found if not body.recurs(top[i]) or all(len(cell) > 1 for cell in top[i] if cell)]
-    if not found:
+def _known_header(pattern: _DataPattern, is_known: HeaderTest) -> int | None:
+    """The row with known column names, if there is one."""
+    table = pattern.table
+    top = table.rows[:TOP_ROWS]
+
+    def could_be_header(row: Row) -> bool:
+        if not is_known(row) or any(map(is_number, row)):
+            return False
+        has_single_letters = any(len(cell) == 1 for cell in row)  # u and v may also be nodes.
+        return not (has_single_letters and pattern.recurs(row))
+
+    candidates = [i for i, row in enumerate(top) if could_be_header(row)]
+    if not candidates:
         return None
-    at = found[0]
-    for i in found[1:]:  # A title may use the same words as the header below it.
-        if top[i] != top[at] and not any(map(body.is_typical, top[at + 1 : i])):
-            at = i
-    for i, row in enumerate(top[:at]):
-        if body.is_typical(row) and (body.numeric or body.recurs(row)):
+    found = candidates[0]
+    for later in candidates[1:]:  # A title may use the same words as the header below it.
+        if top[later] != top[found] and not any(map(pattern.is_typical, top[found + 1 : later])):
+            found = later
+    for i, row in enumerate(top[:found]):
+        if pattern.is_typical(row) and (pattern.number_columns or pattern.recurs(row)):
             raise InputError(
-                f"{body.table.place(i)} looks like data, but is above the header on {body.table.place(at)}. "
+                f"{table.place(i)} looks like data, but is above the header on {table.place(found)}. "
                 "Move it down, start it with '# ', or set header to false."
             )
-    return at
+    return found
 
 
-def _first_row(body: _Body, header: bool | None) -> tuple[int, bool]:
-    """The first row below the titles, and whether it is a header."""
-    table, top = body.table, body.table.rows[:TOP]
-    lone = body.width - body.margin == 1
-    at = next((i for i, row in enumerate(top) if body.is_data(row) or (body.is_full(row) and not lone)), 0)
-    if lone:
-        at = max(at - 1, 0) if header is not False else at
-    elif table.delimiter == " " and body.numeric:
+def _first_row_below_titles(pattern: _DataPattern, header: bool | None) -> int:
+    top = pattern.table.rows[:TOP_ROWS]
+    if pattern.width - pattern.margin == 1:
+        # In a lone column every row is full, so the header is the last row before the data.
+        first_data_row = next((i for i, row in enumerate(top) if pattern.is_data(row)), 0)
+        return first_data_row if header is False else max(first_data_row - 1, 0)
+    start = next((i for i, row in enumerate(top) if pattern.is_data(row) or pattern.is_full(row)), 0)
+    if pattern.by_whitespace and pattern.number_columns:
         # A title can have as many words as the table has columns.
-        while at + 1 < len(top) and not body.is_data(top[at]) and not body.is_data(top[at + 1]):
-            at += 1
-    row = top[at]
-    if header is not None:
-        return at, header
-    if not row[min(body.margin, len(row) - 1)] and counts_up(row[body.margin + 1 :]):
-        return at, True  # pandas numbers unnamed columns.
-    if body.is_data(row):
-        return at, False
-    if not body.numeric:
-        raise InputError(f"{table.place(at)} ({listing(row)}) could be a header or data. {SET_HEADER}")
-    return at, body.is_full(row)
+        while start + 1 < len(top) and not pattern.is_data(top[start]) and not pattern.is_data(top[start + 1]):
+            start += 1
+    return start
 
 
-def _commented_header(body: _Body, known: Callable[[Row], bool], before: int) -> Row | None:
+def _is_header(pattern: _DataPattern, i: int) -> bool:
+    """Whether row i, which has no known names, is a header all the same."""
+    row = pattern.table.rows[i]
+    corner = row[min(pattern.margin, len(row) - 1)]
+    if not corner and counts_up(row[pattern.margin + 1 :]):  # pandas numbers unnamed columns.
+        return True
+    if pattern.is_data(row):
+        return False
+    if not pattern.number_columns:
+        raise InputError(f"{pattern.table.place(i)} ({listing(row)}) could be a header or data. {SET_HEADER}")
+    return pattern.is_full(row)
+
+
+def _commented_header(pattern: _DataPattern, is_known: HeaderTest, above_line: int) -> Row | None:
     """numpy.savetxt and many data archives put the header in a comment."""
-    for line, row in reversed(body.table.comments.items()):
-        first = row[0].lstrip("#%/ ")
-        rest = (first, *row[1:]) if first or len(row) == body.width else row[1:]
-        for names in (_with_units(rest), tuple(re.split(r"[\s,;]+", " ".join(rest).strip()))):
-            if line < before and len(names) == body.width and known(names):
+    for line, comment in reversed(pattern.table.comments.items()):
+        if line >= above_line:
+            continue
+        cells = (comment[0].lstrip("#%/ "), *comment[1:])
+        if not cells[0] and len(cells) != pattern.width:  # The mark stood alone, and heads no column.
+            cells = cells[1:]
+        # The comment need not use the data's delimiter.
+        resplit = tuple(re.split(r"[\s,;]+", " ".join(cells).strip()))
+        for names in (with_units_rejoined(cells), resplit):
+            if len(names) == pattern.width and is_known(names):
                 return names
     return None
 
 
-def _check_comments(body: _Body, known: Callable[[Row], bool]) -> None:
-    for line, row in body.table.comments.items():
-        stem = row[0].lstrip("#%/")
+def _check_comments(pattern: _DataPattern, is_known: HeaderTest) -> None:
+    """Refuse a row that starts like a comment but may be data."""
+    for line, row in pattern.table.comments.items():
+        place = f"{pattern.table.unit} {line}"
         if is_missing(row[0]):
-            raise InputError(f"{body.table.unit} {line}: the first cell holds the error {row[0]}.")
-        if stem[:1].strip() and body.is_typical(row) and not known(row):
+            raise InputError(f"{place}: the first cell holds the error {row[0]}.")
+        text_touches_mark = row[0].lstrip("#%/")[:1].strip()
+        if text_touches_mark and pattern.is_typical(row) and not is_known(row):
             raise InputError(
-                f"{body.table.unit} {line} could be a comment, or data with the name {row[0]!r}. "
+                f"{place} could be a comment, or data with the name {row[0]!r}. "
                 f"Put a space after the {row[0][0]} of a comment; quote or change a name."
             )
 
 
-def _with_units(names: Row) -> Row:
-    """Rejoin 'omega' and '(rad/s)', which whitespace parted."""
-    return trimmed(tuple(re.sub(r"\0(?=[(\[])", " ", "\0".join(names)).split("\0")))
-
-
-def _rectangle(table: Table, names: Row | None) -> Columns:
-    rows = table.rows
-    widths = Counter(map(len, rows))
-    if names:
-        names = _with_units(names) if table.delimiter == " " else names
-        if max(widths) == len(names) + 1:
-            first = [row[0] for row in rows]
-            if counts_up(first) or sorted(first) == sorted(names):  # R gives row names no heading.
-                names = ("", *names)
-    width = len(names) if names else widths.most_common(1)[0][0]
-    # With whitespace there is no telling which cell of a short row is the empty one.
-    may_be_short = bool(names) and table.delimiter != " "
-    if max(widths) > width or (min(widths) < width and not may_be_short):
-        i = next(i for i, row in enumerate(rows) if len(row) > width or (len(row) < width and not may_be_short))
-        raise InputError(
-            f"{table.place(i)} has {len(rows[i])} cells, but "
-            f"{'the header has' if names else 'other rows have'} {width}: {listing(rows[i])}. "
-            "Complete the row, quote cells that hold the delimiter, or start a remark with '# '."
-        )
-    if min(widths) < width:
-        rows = [row + ("",) * (width - len(row)) for row in rows]
-    used = [j for j in range(width) if (names and names[j]) or any(row[j] for row in rows)]
-    if len(used) < width:
-        rows = [tuple(row[j] for j in used) for row in rows]
-        names = tuple(names[j] for j in used) if names else None
-    table.rows = rows
-    return Columns(table, names)
+def _drop_repeated_headers(data: CellTable, names: Row) -> None:
+    """Files joined end to end repeat their header. A row that repeats a header of numbers is data."""
+    if names not in data.rows or all(map(is_number, names)):
+        return
+    kept = [i for i, row in enumerate(data.rows) if row != names]
+    data.notes.append(f"skipped repeats of the header: {len(data.rows) - len(kept):,}")
+    data.rows = [data.rows[i] for i in kept]
+    data.lines = [data.lines[i] for i in kept]

@@ -4,49 +4,95 @@ import re
 
 import numpy as np
 
+from phasehop.arrays import Ints
 from phasehop.errors import InputError
-from phasehop.readers.cells import numbers
+from phasehop.readers.cells import Place
+from phasehop.readers.decimals import parse_numbers
 from phasehop.readers.links import Links, check_size
+from phasehop.readers.settings import NetworkSettings
+from phasehop.readers.table import CellTable, Row
 
-_BANNER = r"%+matrixmarket\s+matrix\s+(coordinate|array)\s+(real|double|integer|pattern)\s+(general|symmetric)"
+_BANNER = re.compile(
+    r"(?i)\s*%+matrixmarket\s+matrix\s+(?P<layout>coordinate|array)"
+    r"\s+(?P<values>real|double|integer|pattern)\s+(?P<symmetry>general|symmetric)"
+)
+_COUNT = re.compile(r"\d{1,100}")
 
 
-def read_market(text: str, decimal: str | None) -> Links:
-    banner = re.match(_BANNER, text.lstrip()[:200].lower())
+def read_market(text: str, settings: NetworkSettings) -> Links:
+    banner = _BANNER.match(text)
     if not banner:
         raise InputError(
             "line 1 must be '%%MatrixMarket matrix', then coordinate or array, "
             "then real, integer or pattern, then general or symmetric."
         )
-    dense, pattern, symmetric = banner[1] == "array", banner[2] == "pattern", banner[3] == "symmetric"
-    rows = {i: tuple(line.split()) for i, line in enumerate(text.split("\n"), 1)}
-    rows = {i: row for i, row in rows.items() if row and not row[0].startswith(("%", "#"))}
-    top = min(rows, default=2)
-    sizes = rows.pop(top, ())
-    if len(sizes) != 3 - dense or not all(map(str.isdecimal, sizes)):
-        raise InputError(f"line {top} must give the numbers of rows, columns{'' if dense else ' and entries'}.")
+    dense = banner["layout"].lower() == "array"
+    unweighted = banner["values"].lower() == "pattern"
+    symmetric = banner["symmetry"].lower() == "symmetric"
+
+    table = CellTable()
+    for number, line in enumerate(text.split("\n"), 1):
+        if not line.lstrip().startswith(("%", "#")):
+            table.add(number, tuple(line.split()))
+    n = _take_size_line(table, dense=dense, symmetric=symmetric)
+    index_columns = 0 if dense else 2
+    width = index_columns if unweighted and not dense else index_columns + 1
+    for k, entry in enumerate(table.rows):
+        if len(entry) != width:
+            raise InputError(f"{table.place(k)} has {len(entry)} numbers, not {width}.")
+
+    cells = ["1" if unweighted else entry[-1] for entry in table.rows]
+    weights, notes = parse_numbers(cells, table.place, decimal=settings.decimal)
+    if not dense:
+        rows, columns = _coordinates(table.rows, n, table.place)
+        if symmetric:
+            _require_one_triangle(rows, columns, n)
+    elif symmetric:  # Column by column, from the diagonal down.
+        columns, rows = np.triu_indices(n)
+    else:  # Column by column.
+        columns, rows = np.divmod(np.arange(n * n), n)
+    return Links(
+        size=n,
+        sources=columns,
+        targets=rows,
+        weights=weights,
+        place=table.place,
+        kind="MatrixMarket matrix",
+        directed=not symmetric,
+        notes=notes,
+    )
+
+
+def _take_size_line(table: CellTable, dense: bool, symmetric: bool) -> int:
+    """Remove the first row, check the rest against the sizes in it, and return the number of nodes."""
+    line = table.lines.pop(0) if table.rows else 2
+    sizes = table.rows.pop(0) if table.rows else ()
+    if len(sizes) != (2 if dense else 3) or not all(map(_COUNT.fullmatch, sizes)):
+        raise InputError(f"line {line} must give the numbers of rows, columns{'' if dense else ' and entries'}.")
     n = int(sizes[0])
-    check_size((n, int(sizes[1])), 0 if dense else int(sizes[2]))
-    expected = (n * (n + 1) // 2 if symmetric else n * n) if dense else int(sizes[2])
-    if len(rows) != expected:
-        raise InputError(f"line {top} declares {expected:,} entries, but the file has {len(rows):,}.")
-    width = 1 if dense else 3 - pattern
-    for line, row in rows.items():
-        if len(row) != width:
-            raise InputError(f"line {line} has {len(row)} numbers, not {width}.")
-    lines = list(rows)
-
-    def place(k: int) -> str:
-        return f"line {lines[k]}"
-
-    weights, notes = numbers(["1" if pattern else row[-1] for row in rows.values()], place, decimal)
-    if dense:  # Column by column; a symmetric matrix gives its lower triangle.
-        j, i = np.triu_indices(n) if symmetric else np.divmod(np.arange(expected), n)
+    if dense:
+        check_size((n, int(sizes[1])))
+        entries = n * (n + 1) // 2 if symmetric else n * n
     else:
-        index = np.array([numbers([row[k] for row in rows.values()], place)[0] for k in (0, 1)])
-        if (bad := np.flatnonzero(((index < 1) | (index > n) | (index % 1 != 0)).any(axis=0))).size:
-            raise InputError(f"{place(int(bad[0]))}: the row and column must be whole numbers from 1 to {n}.")
-        i, j = index.astype(np.int64) - 1
-        if symmetric and np.intersect1d((i * n + j)[i > j], (j * n + i)[i < j]).size:
-            raise InputError("line 1 says symmetric, but both triangles are listed. Change it to general.")
-    return Links(n, j, i, weights, place, "MatrixMarket matrix", None, not symmetric, notes)
+        entries = int(sizes[2])
+        check_size((n, int(sizes[1])), entries)
+    if len(table.rows) != entries:
+        raise InputError(f"line {line} declares {entries:,} entries, but the file has {len(table.rows):,}.")
+    return n
+
+
+def _coordinates(entries: list[Row], n: int, place: Place) -> tuple[Ints, Ints]:
+    """The row and the column of each entry, from 0."""
+    rows, _ = parse_numbers([entry[0] for entry in entries], place)
+    columns, _ = parse_numbers([entry[1] for entry in entries], place)
+    both = np.array([rows, columns])
+    bad = np.flatnonzero(((both < 1) | (both > n) | (both % 1 != 0)).any(axis=0))
+    if bad.size:
+        raise InputError(f"{place(int(bad[0]))}: the row and column must be whole numbers from 1 to {n}.")
+    return rows.astype(np.int64) - 1, columns.astype(np.int64) - 1
+
+
+def _require_one_triangle(rows: Ints, columns: Ints, n: int) -> None:
+    pairs = np.maximum(rows, columns) * n + np.minimum(rows, columns)
+    if np.intersect1d(pairs[rows > columns], pairs[rows < columns]).size:
+        raise InputError("line 1 says symmetric, but both triangles are listed. Change it to general.")

@@ -7,144 +7,188 @@ import numpy as np
 
 from phasehop.errors import InputError
 from phasehop.readers import cells
-from phasehop.readers.cells import are_integers, check_names, counts_up, is_number, listing, node_name
-from phasehop.readers.layout import SET_HEADER, TOP, Columns
+from phasehop.readers.cells import Place, are_integers, counts_up, is_number, listing, node_name
+from phasehop.readers.columns import Columns
+from phasehop.readers.decimals import parse_numbers
+from phasehop.readers.layout import SET_HEADER, TOP_ROWS
 from phasehop.readers.links import Links, check_size
-from phasehop.readers.table import Table, trimmed
+from phasehop.readers.table import CellTable, Row, trimmed
 
 _SET_FORMAT = "Set format to edges or matrix."
+_PLAIN_EDGE_WIDTH = 3  # source, target, weight
+_WIDEST_EDGE_LIST = 5  # A square table that is any wider is taken for a matrix.
+_CHECKED_COLUMNS = 8  # If these hold numbers, the table is no edge list with columns of text.
 
 
-def labels_first(table: Table) -> Table:
+def with_row_names_first(table: CellTable) -> CellTable:
     """If one column's cells all name other columns, put it first and drop the columns that it leaves out."""
-    for at, head in enumerate(table.rows[:TOP]):
-        n = len(table.rows) - at - 1
-        if not 3 <= n <= len(head) or any(map(is_number, head)):
+    for i, head in enumerate(table.rows[:TOP_ROWS]):
+        rows_below = len(table.rows) - i - 1
+        if not 3 <= rows_below <= len(head) or any(map(is_number, head)):  # Two names may match by chance.
             continue
-        width = max(map(len, table.rows[at:]))
-        head, *below = (row + ("",) * (width - len(row)) for row in table.rows[at:])
-        for k in (k for k, cell in enumerate(below[-1]) if cell and cell in head):
-            names = {row[k] for row in below}
-            kept = [j for j, name in enumerate(head) if name in names and j != k]
-            dropped = [j for j, name in enumerate(head) if name and name not in names and j != k]
-            # A column of numbers may be a node whose row was lost, so only text is dropped.
-            lost = any(is_number(row[j]) for row in below for j in dropped)
-            unnamed = any(row[j] for j, name in enumerate(head) if not name and j != k for row in below)
-            if len(names) == len(kept) == n and head[k] not in names and not (lost or unnamed):
-                rows = [trimmed(tuple(row[j] for j in (k, *kept))) for row in (head, *below)]
-                notes = [f"ignored columns: {listing(head[j] for j in dropped)}"] if dropped else []
-                return replace(table, rows=table.rows[:at] + rows, notes=table.notes + notes)
+        width = max(map(len, table.rows[i:]))
+        head, *below = (row + ("",) * (width - len(row)) for row in table.rows[i:])
+        if kept := _matrix_columns(head, below):
+            rows = [trimmed(tuple(row[j] for j in kept)) for row in (head, *below)]
+            dropped = [name for j, name in enumerate(head) if name and j not in kept]
+            notes = [f"ignored columns: {listing(dropped)}"] if dropped else []
+            return replace(table, rows=table.rows[:i] + rows, notes=table.notes + notes)
     return table
 
 
-def labelled_header(table: Table, header: bool | None) -> int | None:
+def _matrix_columns(head: Row, below: list[Row]) -> list[int]:
+    """The column that names the rows, and then the columns with those names. Empty if there is none."""
+    for side, last_name in enumerate(below[-1]):
+        if not last_name or last_name not in head:
+            continue
+        names = {row[side] for row in below}
+        weights = [j for j, name in enumerate(head) if name in names]
+        if side in weights or not len(names) == len(weights) == len(below):
+            continue
+        others = [j for j, name in enumerate(head) if name not in names and j != side]
+        # A column of numbers may be a node whose row was lost, so only text with a heading is dropped.
+        if not any(is_number(row[j]) or (row[j] and not head[j]) for row in below for j in others):
+            return [side, *weights]
+    return []
+
+
+def labelled_header(table: CellTable, header: bool | None) -> int | None:
     """The row that repeats the first cells of the rows below it, as a labelled matrix has."""
-    for at, row in enumerate(table.rows[:TOP]):
-        n = len(table.rows) - at - 1
+    for i, row in enumerate(table.rows[:TOP_ROWS]):
+        n = len(table.rows) - i - 1
         if not 2 <= n <= len(row):
             continue
-        names, corner = row[-n:], [cell for cell in row[:-n] if cell]
-        first = [next(filter(None, below)) for below in table.rows[at + 1 :]]
-        if len(corner) > 1 or len(set(names)) < n or set(names) != set(first):
+        names = row[-n:]
+        corner = [cell for cell in row[:-n] if cell]
+        row_names = {next(filter(None, below)) for below in table.rows[i + 1 :]}
+        if len(corner) > 1 or len(row_names) < n or set(names) != row_names:
             continue
-        if header or not (corner and is_number(corner[0])):
-            if corner or len(row) > n or len(table.rows[-1]) > n:
-                return at
-        elif n > 2 and counts_up(names):
-            raise InputError(f"{table.place(at)} could hold the nodes' ids or weights. {SET_HEADER}")
+        could_be_weights = not header and corner and is_number(corner[0])
+        if could_be_weights and n > 2 and counts_up(names):
+            raise InputError(f"{table.place(i)} could hold the nodes' ids or weights. {SET_HEADER}")
+        has_room_for_row_names = len(row) > n or len(table.rows[-1]) > n
+        if has_room_for_row_names and not could_be_weights:
+            return i
     return None
 
 
 def is_matrix(columns: Columns) -> bool:
     """Decide for a table whose header, if it has one, does not settle the matter."""
     rows, width = columns.table.rows, columns.width
-    n = len(rows)
-    if not all(columns.has_numbers(j) for j in range(1, min(width, 8))):
+    if not all(columns.has_numbers(j) for j in range(1, min(width, _CHECKED_COLUMNS))):
         return False
-    ids = columns.has_numbers(0)
-    side = not ids or (columns.names is not None and not columns.names[0])
-    shape = f"{n:,} rows of {width:,} cells"
-    if width - side == n:
-        pairs = [tuple(map(node_name, row[:2])) for row in rows]
-        edge_like = are_integers(cell for pair in pairs for cell in pair[not ids :])
-        if width > 3:
-            looped = any(a == b for a, b in pairs)
-            hollow = all(node_name(row[i + side]) == "0" for i, row in enumerate(rows))
-            edge_like = edge_like and width <= 5 and not (side or looped or hollow)
-        if edge_like and width > 1:
+    starts_with_numbers = columns.has_numbers(0)
+    has_row_names = not starts_with_numbers or (columns.names is not None and not columns.names[0])
+    shape = f"{len(rows):,} rows of {width:,} cells"
+    if width - has_row_names == len(rows):
+        if _square_could_be_edges(columns, has_row_names):
             raise InputError(f"the table ({shape}) could be an edge list or a matrix. {_SET_FORMAT}")
         return True
-    if width > 3:
+    if width > _PLAIN_EDGE_WIDTH:
         raise InputError(
             f"the table ({shape}, up to {columns.table.place(-1)}) is not a square matrix. "
             "Remove totals and remarks, or set format to edges if it is an edge list."
         )
-    first = rows[0]
-    if ids and n == width + 1 and counts_up(first) and all(c in "01" for row in rows[1:] for c in row):
+    square_below_numbers = starts_with_numbers and len(rows) == width + 1 and counts_up(rows[0])
+    if square_below_numbers and all(cell in "01" for row in rows[1:] for cell in row):
         raise InputError(f"the table ({shape}) could be edges, or a matrix with a header. {_SET_FORMAT}")
     return False
 
 
+def _square_could_be_edges(columns: Columns, has_row_names: bool) -> bool:
+    rows, width = columns.table.rows, columns.width
+    if not 2 <= width <= _WIDEST_EDGE_LIST:
+        return False
+    sources = [node_name(row[0]) for row in rows]
+    targets = [node_name(row[1]) for row in rows]
+    if not are_integers(targets) or (columns.has_numbers(0) and not are_integers(sources)):
+        return False
+    if width <= _PLAIN_EDGE_WIDTH:
+        return True
+    # An edge list this wide is rare, so any sign of a matrix decides.
+    has_self_loops = any(source == target for source, target in zip(sources, targets, strict=True))
+    return not (has_row_names or has_self_loops or all(node_name(row[i]) == "0" for i, row in enumerate(rows)))
+
+
 def read_matrix(columns: Columns) -> Links:
+    """A square table of weights, in which row i lists the inputs of node i."""
     table, names = columns.table, columns.names
     n = len(table.rows)
-    first = columns.cells(0)
-    side = not any(map(is_number, first))
-    if columns.width == n + 1:
-        side = side or names is not None or not columns.has_numbers(0)
-    if columns.width - side != n:
+    has_row_names = not any(map(is_number, columns.cells(0)))
+    if columns.width == n + 1 and (names is not None or not columns.has_numbers(0)):
+        has_row_names = True
+    first = 1 if has_row_names else 0  # the first column of weights
+    if columns.width - first != n:
         raise InputError(
-            f"the matrix is not square: it has {n:,} rows and {columns.width - side:,} columns of weights. "
+            f"the matrix is not square: it has {n:,} rows and {columns.width - first:,} columns of weights. "
             "Set header to true if its first row names the nodes, or format to edges for an edge list."
         )
     check_size((n, n))
-    down = [node_name(cell) for cell in first] if side else None
-    across = [node_name(cell) for cell in names[side:]] if names else None
-    labels, order = _labels(down, across, table)
+    row_names = [node_name(cell) for cell in columns.cells(0)] if has_row_names else None
+    column_names = [node_name(cell) for cell in names[first:]] if names else None
+    if row_names:
+        _check_side(row_names, table.place)
+    if column_names:
+        _check_side(column_names, lambda _: "the header")
+    if row_names:
+        cells.refuse_total(row_names, table.place)
+    labels, node_of_column = match_sides(row_names, column_names, n)
 
     # Zeros are most of a matrix, and need no parsing.
-    # An empty cell is zero only where labels on both sides show that no row or column was lost.
-    zeros = ("0", "0.0", "") if down and across else ("0", "0.0")
-    found = [(i, j) for i, row in enumerate(table.rows) for j, c in enumerate(row[side:]) if c not in zeros]
-    check_size((n, n), len(found))
-    rows, places = np.array(found, np.int64).reshape(-1, 2).T
+    # An empty cell is zero only where names on both sides show that no row or column was lost.
+    zeros = ("0", "0.0", "") if row_names and column_names else ("0", "0.0")
+    filled = [(i, j) for i, row in enumerate(table.rows) for j, cell in enumerate(row[first:]) if cell not in zeros]
+    check_size((n, n), len(filled))
+    entry_rows, entry_columns = np.array(filled, np.int64).reshape(-1, 2).T
 
     def place(k: int) -> str:
-        return f"{table.place(rows[k])}, column {columns.title(places[k] + side)}"
+        return f"{table.place(entry_rows[k])}, column {columns.title(entry_columns[k] + first)}"
 
-    entries = [table.rows[i][j + side] for i, j in found]
-    weights, notes = cells.numbers(entries, place, table.decimal, table.delimiter)
+    entries = [table.rows[i][j + first] for i, j in filled]
+    weights, notes = parse_numbers(entries, place, decimal=table.decimal, delimiter=table.delimiter)
     if blanks := sum(row.count("") for row in table.rows):
         notes.append(f"empty cells, read as 0: {blanks:,}")
-    kept = weights != 0
-    rows, places = rows[kept], places[kept]
-    sources = np.asarray(order)[places]
-    return Links(n, sources, rows, weights[kept], place, "matrix", labels, True, table.notes + notes)
+    nonzero = weights != 0
+    entry_rows, entry_columns = entry_rows[nonzero], entry_columns[nonzero]
+    return Links(
+        size=n,
+        sources=np.asarray(node_of_column)[entry_columns],
+        targets=entry_rows,
+        weights=weights[nonzero],
+        place=place,
+        kind="matrix",
+        labels=labels,
+        directed=True,
+        notes=table.notes + notes,
+    )
 
 
-def _labels(down: list[str] | None, across: list[str] | None, table: Table) -> tuple[list[str] | None, list[int]]:
-    """The labels, and the node of each column."""
-    order = list(range(len(table.rows)))
-    for names, place in ((down, table.place), (across, lambda _: "the header")):
-        check_names(names or [], place)
-        if names and len(set(names)) < len(names):
-            i = next(i for i, name in enumerate(names) if name in names[:i])
-            raise InputError(f"{place(i)}: the name {names[i]!r} is given twice.")
-    if down:
-        cells.refuse_total(down, table.place)
-    if not (down and across):
-        return down or across, order
-    fold = str.casefold if len({name.casefold() for name in down}) == len(down) else str
-    index = {fold(name): i for i, name in enumerate(down)}
-    if set(map(fold, across)) == set(index):
-        return down, [index[fold(name)] for name in across]
-    # pandas and R number a side that has no names.
-    if counts_up([re.sub("^[VX]", "", name) for name in across]) and not set(down) & set(across):
-        return down, order
-    if counts_up(down) and not set(down) & set(across):
-        return across, order
+def _check_side(names: list[str], place: Place) -> None:
+    cells.check_names(names, place)
+    if repeat := cells.first_repeat(names):
+        _, again = repeat
+        raise InputError(f"{place(again)}: the name {names[again]!r} is given twice.")
+
+
+def match_sides(
+    row_names: list[str] | None, column_names: list[str] | None, n: int
+) -> tuple[list[str] | None, list[int]]:
+    """The labels of an n × n matrix's nodes, in the order of its rows, and the node of each column."""
+    in_order = list(range(n))
+    if not (row_names and column_names):
+        return row_names or column_names, in_order
+    fold = str if cells.case_matters(row_names) else str.casefold
+    node_of_name = {fold(name): i for i, name in enumerate(row_names)}
+    if set(map(fold, column_names)) == set(node_of_name):
+        return row_names, [node_of_name[fold(name)] for name in column_names]
+    if set(row_names).isdisjoint(column_names):
+        # pandas numbers a side that has no names, and R puts V or X before the numbers of columns.
+        if counts_up([re.sub("^[VX]", "", name) for name in column_names]):
+            return row_names, in_order
+        if counts_up(row_names):
+            return column_names, in_order
     raise InputError(
         f"rows and columns must name the same nodes, but only the rows have "
-        f"{listing(sorted({*down} - {*across}))} "
-        f"and only the columns have {listing(sorted({*across} - {*down}))}."
+        f"{listing(sorted({*row_names} - {*column_names}))} "
+        f"and only the columns have {listing(sorted({*column_names} - {*row_names}))}."
     )

@@ -1,49 +1,34 @@
 """Read a network from any supported file."""
 
-import re
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
+from dataclasses import dataclass, replace
 
 from scipy import sparse
 
-from phasehop import limits
-from phasehop.errors import InputError, choose
-from phasehop.readers import arrays, edges, graphs, layout, matlab, matrices
-from phasehop.readers.cells import Stored
-from phasehop.readers.edges import Weight
-from phasehop.readers.layout import Column, Columns
-from phasehop.readers.links import Links, assemble
-from phasehop.readers.market import read_market
-from phasehop.readers.table import Row, Table, read_table
-from phasehop.readers.text import FilePath, decode, read_bytes, reading
-
-_SUFFIXES = {".npy": "npy", ".npz": "npz", ".graphml": "GraphML", ".gml": "GML", ".mtx": "MatrixMarket"}
-_OPENINGS = {
-    "MatrixMarket": r"\s*%+matrixmarket",
-    "GraphML": r"\s*<(?s:.*)graphml",
-    "GML": r"(?:\s*(?:#|creator|version).*\n)*+\s*graph\s*\[",
-}
-# A setting that a format would ignore is refused, since whoever set it expects another result.
-_COLUMNS = {"source", "target", "weight"}
-_TEXT = {"decimal", "encoding"}
-_SETTINGS = {
-    "table": {"format", "header", "sheet", "delimiter", *_COLUMNS, *_TEXT},
-    "npy": {"format", *_COLUMNS},
-    "npz": {"format", "variable", *_COLUMNS},
-    "mat": {"format", "variable", *_COLUMNS},
-    "MatrixMarket": {"format", *_TEXT},
-    "GraphML": {"format", "weight", *_TEXT},
-    "GML": {"format", "weight", *_TEXT},
-}
+from phasehop.errors import InputError, choose, located
+from phasehop.readers.assembly import assemble
+from phasehop.readers.content import FilePath, read_content
+from phasehop.readers.formats import COLUMN_SETTINGS, FileFormat, recognise
+from phasehop.readers.settings import Column, NetworkSettings, OptionalColumn, check_flags
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """A network as its file gives it.
+    """A network as its file gives it. `read_network` makes one, and `Model(network=…)` uses it as it is.
 
-    `matrix[i, j] > 0` means that node `labels[i]` listens to node `labels[j]`. `notes` say how the file
-    was read. `labelled` is false if the file names no nodes, and the labels are "0", "1", ….
+    Attributes:
+        matrix: The weights [N, N], not normalised. `matrix[i, j] > 0` means that node i listens to node j.
+        labels: The nodes' names, in the matrix's order.
+        notes: How the file was read, a line each, as `phasehop check` prints them.
+        labelled: False if the file names no nodes. The labels are then "0", "1", ….
+
+    Example:
+        >>> import pathlib, phasehop as ph
+        >>> _ = pathlib.Path("pair.txt").write_text("0 0.5\\n0.5 0\\n")
+        >>> network = ph.read_network("pair.txt")
+        >>> network.labels, network.labelled
+        (['0', '1'], False)
+        >>> network.notes[0]
+        'format: matrix'
     """
 
     matrix: sparse.csr_array
@@ -61,7 +46,7 @@ def read_network(
     header: bool | None = None,
     source: Column | None = None,
     target: Column | None = None,
-    weight: Weight = None,
+    weight: OptionalColumn = None,
     sheet: str | int | None = None,
     variable: str | None = None,
     delimiter: str | None = None,
@@ -70,87 +55,70 @@ def read_network(
 ) -> Network:
     """Read an edge list or matrix (text, xlsx, .npy, .npz, .mat), GraphML, GML or MatrixMarket file.
 
-    An edge's target listens to its source, and row i of a matrix lists the inputs of i; `transpose`
-    reverses either. `directed=False` makes each edge act both ways. `format` is "edges" or "matrix".
-    `source`, `target`, `weight` and `sheet` are names, or positions from 1; `weight=False` ignores weights.
-    What is left unset is detected, and an InputError names the setting wherever the file is ambiguous.
+    An edge's target listens to its source, and row i of a matrix lists the inputs of i. Whatever is left unset
+    is detected from the file.
+
+    Args:
+        path: The file.
+        directed: True takes the edges as listed, and False makes each act both ways. An edge list needs it
+            unless each edge has an equal edge back.
+        format: "edges" or "matrix", for a table or an array that could be either.
+        transpose: Reverse every edge.
+        header: Whether a table's first row, below any titles, names the columns.
+        source: The column of the edges' sources: its name, or its position from 1.
+        target: The column of their targets, likewise.
+        weight: The column or edge attribute of their weights. False gives each edge the weight 1.
+        sheet: A workbook's sheet: its name, or its position from 1.
+        variable: The name of the array in a .mat or .npz file.
+        delimiter: The character between a table's columns, or "tab" or "whitespace".
+        decimal: The decimal mark, "." or ",".
+        encoding: The text's encoding, such as "cp1251".
+
+    Returns:
+        A `Network`, with the sparse `matrix`, the nodes' `labels`, and `notes` on how the file was read.
+
+    Raises:
+        InputError: The file is missing, damaged or too large; a weight is negative or not finite; a setting does
+            not apply; or the file has two readings. The message names the place, and the setting that decides.
+
+    Example:
+        >>> import pathlib, phasehop as ph
+        >>> _ = pathlib.Path("wiring.csv").write_text("source,target,weight\\na,b,0.5\\nb,c,2\\n")
+        >>> network = ph.read_network("wiring.csv", directed=True)
+        >>> network.labels
+        ['a', 'b', 'c']
+        >>> network.matrix.toarray().tolist()
+        [[0.0, 0.0, 0.0], [0.5, 0.0, 0.0], [0.0, 2.0, 0.0]]
     """
-    with reading(path):
-        layout.check_flags(directed=directed, transpose=transpose, header=header)
-        format = None if format is None else choose("format", format, ("edges", "matrix"))
-        data = read_bytes(path)
-        kind = _kind(data, Path(path).suffix.lower())
-        settings = {"header": header, "source": source, "target": target, "weight": weight, "sheet": sheet}
-        settings |= {"variable": variable, "delimiter": delimiter, "decimal": decimal, "encoding": encoding}
-        given = {name for name, value in settings.items() if value is not None}
-        if unused := sorted(given - _SETTINGS[kind]):
-            raise InputError(f"{unused[0]} does not apply to a {kind} file. Remove the setting.")
-        if given & _COLUMNS:
-            if format == "matrix":
-                raise InputError(f"{min(given & _COLUMNS)} does not apply to a matrix. Remove the setting.")
-            format = "edges"
-        if kind == "table":
-            table = read_table(data, sheet, delimiter, decimal, encoding)
-            links = _from_table(table, format, header, source, target, weight)
-        elif kind in ("npy", "npz", "mat"):
-            reader = arrays.read_npz if kind == "npz" else matlab.read_mat
-            array, notes = (arrays.read_npy(data), []) if kind == "npy" else reader(data, variable)
-            arrays.require_real(array)
-            if format == "edges":
-                links = edges.read_edges(_as_columns(array, notes), source, target, weight)
-            else:
-                links = arrays.array_links(array, f".{kind}", notes)
-        else:
-            if format == ("edges" if kind == "MatrixMarket" else "matrix"):
-                raise InputError(f"format cannot be {format} for a {kind} file. Remove the setting.")
-            text, notes = decode(data, encoding)
-            parse = graphs.read_gml if kind == "GML" else graphs.read_graphml
-            links = read_market(text, decimal) if kind == "MatrixMarket" else parse(text, weight, decimal)
-            links.notes += notes
-        matrix, labels, notes = assemble(links, directed, transpose)
-        return Network(matrix, labels, tuple(notes), links.labels is not None)
+    with located(path):
+        check_flags(directed=directed, transpose=transpose)
+        settings = NetworkSettings(
+            format=None if format is None else choose("format", format, ("edges", "matrix")),
+            header=header,
+            source=source,
+            target=target,
+            weight=weight,
+            sheet=sheet,
+            variable=variable,
+            delimiter=delimiter,
+            decimal=decimal,
+            encoding=encoding,
+        )
+        content = read_content(path)
+        file_format = recognise(content)
+        links = file_format.read(content, _applied_to(file_format, settings))
+        matrix, labels, notes = assemble(links, directed=directed, transpose=transpose)
+    return Network(matrix=matrix, labels=labels, notes=tuple(notes), labelled=links.labels is not None)
 
 
-def _kind(data: bytes, suffix: str) -> str:
-    """The format: by the content where that shows it, else by the suffix."""
-    if data.startswith(arrays.NPY):
-        return "npy"
-    if data.startswith(b"PK\x03\x04"):
-        return "npz" if all(name.endswith(".npy") for name in arrays.zip_members(data)) else "table"
-    # Brain-imaging tools give plain text matrices the suffix .mat.
-    if re.match(rb"MATLAB \d\.\d MAT|# Created by Octave", data) or (suffix == ".mat" and b"\0" in data[:20]):
-        return "mat"
-    head = data[:4096].decode("ascii", "ignore").replace("\0", "").replace("\r", "\n").lower()
-    found = (kind for kind, opening in _OPENINGS.items() if re.match(opening, head))
-    return next(found, _SUFFIXES.get(suffix, "table"))
-
-
-def _from_table(
-    table: Table,
-    format: str | None,
-    header: bool | None,
-    source: Column | None,
-    target: Column | None,
-    weight: Weight,
-) -> Links:
-    def known(row: Row) -> bool:
-        return format != "matrix" and (edges.is_header(row) or layout.mentions(row, source, target, weight))
-
-    at = None
-    if format != "edges" and header is not False:
-        table = matrices.labels_first(table)
-        at = matrices.labelled_header(table, header)
-    columns = layout.split(table, header, known, at)
-    if format is None and (at is not None or not edges.is_header(columns.names or (), sure=True)):
-        format = "matrix" if at is not None or matrices.is_matrix(columns) else "edges"
-    if format == "matrix":
-        return matrices.read_matrix(columns)
-    return edges.read_edges(columns, source, target, weight)
-
-
-def _as_columns(array: Any, notes: list[str]) -> Columns:
-    if sparse.issparse(array) or array.ndim != 2 or not array.size or array.shape[1] > 3:
-        raise InputError(f"an edge list is a plain array with 2 or 3 columns, not one of shape {array.shape}.")
-    limits.require("the number of edges", len(array), limits.EDGES)
-    rows: list[Row] = [tuple(Stored(value) for value in row) for row in array.tolist()]
-    return Columns(Table(rows, list(range(1, len(rows) + 1)), notes=notes, unit="row"), None)
+def _applied_to(file_format: FileFormat, settings: NetworkSettings) -> NetworkSettings:
+    """The settings, if the format takes them all. To name a column is to say that the file lists edges."""
+    if unused := settings.given() - file_format.settings - {"format"}:
+        raise InputError(f"{min(unused)} does not apply to a {file_format.name} file. Remove the setting.")
+    if columns := settings.given() & COLUMN_SETTINGS:
+        if settings.format == "matrix":
+            raise InputError(f"{min(columns)} does not apply to a matrix. Remove the setting.")
+        settings = replace(settings, format="edges")
+    if settings.format not in (None, *file_format.layouts):
+        raise InputError(f"format cannot be {settings.format} for a {file_format.name} file. Remove the setting.")
+    return settings

@@ -1,107 +1,103 @@
-"""Files to text: the one place that decodes. Imports nothing heavy, since the Snakefile loads it."""
+"""Bytes to text: the one place that decodes. Imports nothing heavy, since the Snakefile loads it."""
 
 import codecs
-import os
 import re
-import stat
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
 
-from phasehop import limits
 from phasehop.errors import InputError, located
+from phasehop.readers.content import FilePath, read_bytes
 
-FilePath = str | os.PathLike[str]
+HEAD_BYTES = 4096  # A file's encoding and format are judged by this much of its start.
 
+_BYTE_ORDER_MARK = "\ufeff"
 # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
-_WIDE = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_COMPRESSED = (b"\x1f\x8b", b"PK\x03\x04", b"\xfd7zXZ", b"BZh91AY")
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+_XML_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)")
+_COMMENT = re.compile(rb"(?m)(?:^|[ \t])#[^\r\n]*")
+# Western text has lone accents, while other scripts come in runs.
+_OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{4}")
+# Accented and Greek letters, and punctuation, as UTF-8 writes them.
+_UTF8_CHARACTER = re.compile(rb"[\xc2-\xc5\xce\xcf][\x80-\xbf]|\xe2[\x80-\xbf]{2}")
+_UNDEFINED_IN_CP1252 = re.compile(rb"[\x81\x8d\x8f\x90\x9d]")
 _REMEDY = "Save the file as UTF-8, or set encoding (such as cp1250, cp1251, gbk or shift_jis)."
-
-
-@contextmanager
-def reading(path: FilePath) -> Iterator[None]:
-    """Turn whatever goes wrong inside into an InputError that starts with the path."""
-    with located(path):
-        try:
-            yield
-        except InputError:
-            raise
-        except FileNotFoundError:
-            raise InputError("no such file.") from None
-        except Exception as error:  # Parsers of binary formats raise nearly every type on a damaged file.
-            if isinstance(error, OSError) and error.filename:
-                raise InputError(f"cannot be opened: {error.strerror}.") from None
-            cause = f"{type(error).__name__}: {str(error)[:200]}"
-            raise InputError(f"cannot be read; it may be damaged or in another format ({cause}).") from None
 
 
 def read_text(path: FilePath, encoding: str | None = None, limit: int | None = None) -> str:
     """The file's text, with LF line ends. `limit` is in bytes, and defaults to `limits.FILE_BYTES`."""
-    with reading(path):
-        return decode(read_bytes(path, limit), encoding)[0]
-
-
-def read_bytes(path: FilePath, limit: int | None = None) -> bytes:
-    """The content of an ordinary file, whose size is checked first."""
-    status = os.stat(path)
-    if stat.S_ISDIR(status.st_mode):
-        raise InputError("this is a folder, not a file.")
-    if not stat.S_ISREG(status.st_mode):
-        raise InputError("this is a pipe or a device, not an ordinary file.")
-    limits.require("the size in bytes", status.st_size, limits.FILE_BYTES if limit is None else limit)
-    return Path(path).read_bytes()
+    with located(path):
+        text, _ = decode(read_bytes(path, limit), encoding)
+    return text
 
 
 def decode(data: bytes, encoding: str | None = None) -> tuple[str, list[str]]:
     """The text, and notes on what was assumed. A byte-order mark is certain, so it beats `encoding`."""
-    if data.startswith((b"\x1f\x8b", b"PK\x03\x04", b"\xfd7zXZ", b"BZh91AY")):
+    if data.startswith(_COMPRESSED):
         raise InputError("this is a compressed file, not text. Unpack it first.")
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
+    if data.startswith(_OLD_OFFICE):
         raise InputError("this is an old or password-protected Office file. Save it as plain .xlsx or .csv.")
-    marked = next((name for name in ("utf-8", *_WIDE) if data.startswith("\ufeff".encode(name))), None)
     notes = []
-    name = marked or encoding
-    if name is None:
-        name = _guess(data)
-        if name != "utf-8":
-            notes.append(f"encoding: assumed {name}")
-    try:
-        text = data.decode(name)
-    except LookupError:
-        raise InputError(f"unknown encoding {name!r}. Set encoding to a name such as cp1252.") from None
-    except UnicodeDecodeError as error:
-        line = data[: error.start].decode(name, "replace").count("\n") + 1
-        raise InputError(f"line {line} is not valid {name}. {_REMEDY}") from None
-    # Files joined with `cat` have marks in the middle; DOS programs end a file with Ctrl-Z.
-    text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-    if found := _CONTROL.search(text):
+    encoding = _marked_encoding(data) or encoding
+    if encoding is None:
+        encoding = _wide_encoding(data) if b"\0" in data else _narrow_encoding(data)
+        if encoding != "utf-8":
+            notes.append(f"encoding: assumed {encoding}")
+    text = _decoded(data, encoding)
+    text = text.replace(_BYTE_ORDER_MARK, "")  # Files joined with `cat` have marks in the middle.
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = text.rstrip("\x1a")  # DOS programs end a file with Ctrl-Z.
+    if found := _CONTROL_CHARACTER.search(text):
         line = text.count("\n", 0, found.start()) + 1
         raise InputError(f"line {line} holds the control character {found[0]!r}. Is this a binary file?")
     return text, notes
 
 
-def _guess(data: bytes) -> str:
-    if b"\0" in data:
-        for name in _WIDE:
-            # In the right byte order, digits, separators and line ends come out as ASCII.
-            head = data[:4096].decode(name, "replace")
-            if not _CONTROL.search(head) and 4 * sum(map(str.isascii, head)) > len(head):
-                return name
-        raise InputError("this is a binary file, not text: it holds NUL bytes.")
+def _decoded(data: bytes, encoding: str) -> str:
     try:
-        data.decode()
+        return data.decode(encoding)
     except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
+        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
+        raise InputError(f"line {line} is not valid {encoding}. {_REMEDY}") from None
+    except (LookupError, TypeError, ValueError):
+        raise InputError(f"unknown encoding {encoding!r}. Set encoding to a name such as cp1252.") from None
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for encoding in ("utf-8", *_WIDE_ENCODINGS):
+        if data.startswith(_BYTE_ORDER_MARK.encode(encoding)):
+            return encoding
+    return None
+
+
+def _wide_encoding(data: bytes) -> str:
+    """UTF-16 or UTF-32 without a mark. In the right one, digits, separators and line ends come out as ASCII."""
+    for encoding in _WIDE_ENCODINGS:
+        head = data[:HEAD_BYTES].decode(encoding, "replace")
+        ascii_characters = sum(map(str.isascii, head))
+        if ascii_characters > len(head) / 4 and not _CONTROL_CHARACTER.search(head):
+            return encoding
+    raise InputError("this is a binary file, not text: it holds NUL bytes.")
+
+
+def _narrow_encoding(data: bytes) -> str:
+    """UTF-8 if the bytes are valid so, else what an XML file declares, else the Western code page."""
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError as error:
+        first_bad_line = data.count(b"\n", 0, error.start) + 1
     else:
         return "utf-8"
-    if declared := re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", data):
-        return codecs.lookup(declared[1].decode()).name
-    if _CONTROL.search(data[:4096].decode("latin-1")):
+    if declared := _XML_ENCODING.match(data):
+        name = declared[1].decode()
+        try:
+            return codecs.lookup(name).name
+        except LookupError:
+            raise InputError(f"line 1 declares the unknown encoding {name!r}. {_REMEDY}") from None
+    if _CONTROL_CHARACTER.search(data[:HEAD_BYTES].decode("latin-1")):
         raise InputError("this is a binary file, not text.")
-    # Western text has lone accents. Other scripts come in runs, and a mix with UTF-8 would split one
-    # name into two. Comments cannot change a result, so they may hold anything.
-    content = re.sub(rb"(?m)(?:^|[ \t])#[^\r\n]*", b"", data)
-    if re.search(rb"[\x80-\xff]{4}|[\xc2-\xc5\xce\xcf][\x80-\xbf]|\xe2[\x80-\xbf]{2}", content):
-        raise InputError(f"line {line} is not UTF-8, and the file is not in one Western code page. {_REMEDY}")
-    return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"
+    # A mix of encodings would split one name into two. Comments change no result, so they may hold anything.
+    without_comments = _COMMENT.sub(b"", data)
+    if _OTHER_SCRIPT.search(without_comments) or _UTF8_CHARACTER.search(without_comments):
+        raise InputError(f"line {first_bad_line} is not UTF-8, and the file is not in one Western code page. {_REMEDY}")
+    return "latin-1" if _UNDEFINED_IN_CP1252.search(data) else "cp1252"
