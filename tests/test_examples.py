@@ -8,9 +8,10 @@ from scipy.optimize import brentq
 
 import phasehop as ph
 from phasehop.config.source import read_config
-from phasehop.publish.plots import plot_study
+from phasehop.publish.plots.automatic import plot_study
 from phasehop.sweep.merge import merge_study
-from phasehop.sweep.plan import make_plan, save_plan
+from phasehop.sweep.plan import make_plan
+from phasehop.sweep.prepare import save_plan
 from phasehop.sweep.shards import run_shard
 
 EXAMPLES = Path(__file__).parents[1] / "workflow" / "examples"

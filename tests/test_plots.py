@@ -9,7 +9,8 @@ import pytest
 from matplotlib.collections import QuadMesh
 from matplotlib.colors import same_color
 
-from phasehop.publish.plots import plot_study, style
+from phasehop.publish.plots import style
+from phasehop.publish.plots.automatic import plot_study
 
 VALUES = {
     "steady": ["R"],

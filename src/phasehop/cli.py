@@ -1,16 +1,25 @@
-"""The `phasehop` command. Snakemake runs the sweeps; this starts, checks and audits them."""
+"""The `phasehop` command. Snakemake runs the sweeps; this starts, checks and audits them.
+
+Each command imports what it needs when it runs, so that `--help` and `--version` answer at once.
+"""
 
 import json
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Argument, Option
 
 import phasehop
 from phasehop.errors import InputError, explain
-from phasehop.store.locations import Results
+from phasehop.store.locations import POINTS, Results
+
+if TYPE_CHECKING:
+    from phasehop.sweep.plan import Plan
+
+_RECORDS_SHOWN = 3  # of each shard, without --all
+_TABLE_WIDTH = 160  # characters; fixed, so that a narrow terminal or a pipe cuts no name short
 
 app = typer.Typer(
     help="Kuramoto oscillators with discrete phases. Run sweeps with `snakemake --cores all`.",
@@ -29,7 +38,7 @@ def _show_version(asked: bool) -> None:
 
 @app.callback()
 def _options(version: Annotated[bool, Option("--version", callback=_show_version, is_eager=True)] = False) -> None:
-    pass
+    """The options that stand before any command."""
 
 
 @app.command()
@@ -40,7 +49,7 @@ def init(
     """Start a project: a config, a Snakefile and cluster profiles."""
     from phasehop.sweep.scaffold import create_project
 
-    for path in create_project(folder, paper):
+    for path in create_project(folder, paper=paper):
         print(f"wrote {path}")
     print("Next, in that folder: snakemake --cores all")
 
@@ -48,26 +57,37 @@ def init(
 @app.command()
 def check(config: Annotated[Path, Argument()] = Path("config.yaml")) -> None:
     """Validate a config, say how its files were read, and estimate the work that is left. Nothing is written."""
-    from rich.console import Console
-    from rich.table import Table
-
     from phasehop.config.source import read_config
+    from phasehop.sweep.file_notes import file_notes
     from phasehop.sweep.plan import make_plan
-    from phasehop.sweep.summary import file_notes, study_rows
 
     plan = make_plan(read_config(config))
     for line in (*file_notes(plan), *plan.faults.values()):
         print(line)
-    heads, *rows = study_rows(plan)
-    table = Table(box=None, pad_edge=False)
-    for k, head in enumerate(heads):
-        table.add_column(head, justify="left" if k < 2 else "right")
-    for row in rows:
-        table.add_row(*row)
-    Console(width=160).print(table)
+    _print_studies(plan)
     print(f"{config} is valid.")
-    if {"\0", "\ufffd"} & set(config.read_bytes().decode(errors="replace")):
+    if not _is_utf8(config):
         print(f"Snakemake's --configfile reads only UTF-8. Run this one with: --config configfile={config}")
+
+
+def _print_studies(plan: "Plan") -> None:
+    from rich.console import Console
+    from rich.table import Table
+
+    from phasehop.sweep.summary import StudySummary, summarise
+
+    table = Table(box=None, pad_edge=False)
+    for name in StudySummary._fields:
+        table.add_column(name.replace("_", " "), justify="left" if name in ("study", "measure") else "right")
+    for study in plan.studies.values():
+        table.add_row(*summarise(study))
+    Console(width=_TABLE_WIDTH).print(table)
+
+
+def _is_utf8(path: Path) -> bool:
+    """UTF-16 without a byte-order mark can pass for UTF-8, but is full of zero bytes."""
+    text = path.read_bytes().decode(errors="replace")
+    return "\N{REPLACEMENT CHARACTER}" not in text and "\0" not in text
 
 
 @app.command()
@@ -79,9 +99,11 @@ def provenance(
     """Print where a file came from, down to its shards."""
     import yaml
 
-    from phasehop.sweep.summary import lineage
+    from phasehop.store.lineage import lineage
 
-    record = lineage(file / "points.parquet" if file.is_dir() else file, None if every else 3)
+    if file.is_dir():
+        file = file / POINTS
+    record = lineage(file, most_records=None if every else _RECORDS_SHOWN)
     if as_json:
         print(json.dumps(record, indent=1))
     else:
@@ -95,10 +117,10 @@ def verify(
     seconds: Annotated[float, Option(min=0, help="Estimated time to spend on each study, at most.")] = 60,
 ) -> None:
     """Check checksums and completeness, and recompute a sample of runs. Exits with 1 on any difference."""
-    from phasehop.sweep import audit
+    from phasehop.sweep.verify import differences
 
     different = False
-    for fault in audit.verify(Results(outdir), sample, seconds, print):
+    for fault in differences(Results(outdir), sample=sample, seconds=seconds, report=print):
         print(f"DIFFERENT: {fault}")
         different = True
     if different:
@@ -112,15 +134,16 @@ def prune(
     delete: Annotated[bool, Option("--delete", help="Delete the files, instead of listing them.")] = False,
 ) -> None:
     """List, or delete, the shards that no study folder uses any more."""
-    from phasehop.sweep.prune import unused_files
+    from phasehop.store.prune import unused_files
 
     files = unused_files(Results(outdir))
-    size = sum(path.stat().st_size for path in files) / 2**20
+    megabytes = sum(path.stat().st_size for path in files) / 2**20
     for path in files:
         print(path)
         if delete:
             path.unlink()
-    print(f"{len(files)} files, {size:.1f} MB: " + ("deleted." if delete else "add --delete to delete them."))
+    outcome = "deleted" if delete else "add --delete to delete them"
+    print(f"{len(files)} files, {megabytes:.1f} MB: {outcome}.")
 
 
 @app.command("export-sbml")
@@ -146,6 +169,7 @@ def schema() -> None:
 
 
 def main() -> None:
+    """Run a command. Bad input ends it with one line, and no traceback."""
     try:
         app()
     except (InputError, OSError) as error:

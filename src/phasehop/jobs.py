@@ -1,4 +1,9 @@
-"""What the workflow's rules run: `python -m phasehop.jobs STAGE OUTDIR LOG [ARGUMENT …]`. It is private."""
+"""What the workflow's rules run: `python -m phasehop.jobs STAGE OUTDIR LOG [ARGUMENT …]`. It is private.
+
+A job is a process of its own, so this is the one place that may change a whole process's settings. Most jobs are
+short, and each stage imports only what it needs. The times below are CPU seconds for workflow/examples/quick.yaml,
+as medians of five runs.
+"""
 
 import atexit
 import gc
@@ -13,13 +18,21 @@ from phasehop.store.locations import Results
 
 Report = Callable[[str], None]
 
-# Each stage imports only what it needs, since most jobs are short.
+_THREAD_LIMITS = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "NUMBA_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000  # Python's own default is 700
+_INTERRUPTED = 130  # the exit status that shells give for Ctrl-C
 
 
 def _shard(results: Results, report: Report, name: str, threads: str) -> None:
     from phasehop.sweep.shards import run_shard
 
-    run_shard(results, name, int(threads), report)
+    run_shard(results, name, threads=int(threads), report=report)
 
 
 def _merge(results: Results, report: Report, study: str) -> None:
@@ -29,20 +42,9 @@ def _merge(results: Results, report: Report, study: str) -> None:
 
 
 def _plot(results: Results, report: Report, study: str) -> None:
-    from phasehop.publish.artifacts import save_figure
-    from phasehop.publish.plots import plot_study
-    from phasehop.store.tables import load
+    from phasehop.publish.figures import publish_figure
 
-    table = results.points(study)
-    points = load(table)
-    provenance = points.attrs.pop("provenance")
-    flagged = points["flag"][points["flag"] != ""]
-    if len(flagged):
-        words = ", ".join(sorted({word for flags in flagged.unique() for word in flags.split()}))
-        report(f"{study}: {len(flagged):,} of {len(points):,} rows are flagged ({words}). See the column 'flag'.")
-    save_figure(
-        plot_study(points, provenance["measure"], provenance["axes"], study), table.with_name("figure"), [table]
-    )
+    publish_figure(results, study, report)
 
 
 def _numbers(results: Results, report: Report) -> None:
@@ -54,7 +56,7 @@ def _numbers(results: Results, report: Report) -> None:
 def _manuscript(results: Results, report: Report, manuscript: str, *parents: str) -> None:
     from phasehop.publish.artifacts import build_manuscript
 
-    build_manuscript(results, Path(manuscript), [Path(parent) for parent in parents])
+    build_manuscript(results, Path(manuscript), parents=[Path(parent) for parent in parents])
 
 
 STAGES: dict[str, Callable[..., None]] = {
@@ -66,18 +68,27 @@ STAGES: dict[str, Callable[..., None]] = {
 }
 
 
-def run(stage: Callable[..., None], outdir: str, log: str, *arguments: str) -> None:
-    """Run a stage on one thread, with messages on the terminal and in its log."""
-    for library in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
-        os.environ[f"{library}_NUM_THREADS"] = "1"
-    os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
-    # Most jobs are short, and would spend a fifth of their time searching fresh imports for garbage, also on exit.
-    gc.set_threshold(200_000)
+def _set_up_process() -> None:
+    # Snakemake shares out the cores, so no library may take them all. Each reads this when it is imported.
+    os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
+    # Imports make many objects that stay alive. Searching them for garbage less often saves 0.1 to 0.4 s a job, and
+    # not at all on exit 0.5 to 0.7 s. Together they take a shard from 2.8 to 1.9 s.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
+
+
+def _hide_scipy() -> None:
+    """seaborn imports scipy if it can, for kinds of plot that aren't drawn. Without it a plot takes 2.3 s, not 3.4."""
+    sys.modules["scipy"] = None  # type: ignore[assignment]
+
+
+def run(stage: Callable[..., None], outdir: str, log: str, *arguments: str) -> None:
+    """Run a stage as this process's one job, with messages on the terminal and in its log."""
+    _set_up_process()
 
     def report(message: str) -> None:
         print(f"phasehop: {message}", file=sys.stderr, flush=True)
-        with suppress(OSError), open(log, "a", encoding="utf-8") as file:
+        with suppress(OSError), open(log, "a", encoding="utf-8") as file:  # the message may be that the disk is full
             print(message, file=file)
 
     try:
@@ -90,10 +101,11 @@ def run(stage: Callable[..., None], outdir: str, log: str, *arguments: str) -> N
         report("out of memory. Run fewer jobs at once or give each more, then run the same command.")
         sys.exit(1)
     except KeyboardInterrupt:
-        sys.exit(130)
+        sys.exit(_INTERRUPTED)
 
 
 if __name__ == "__main__":
-    if sys.argv[1] == "plot":
-        sys.modules["scipy"] = None  # type: ignore[assignment]  # optional to seaborn, and slow to import
-    run(STAGES[sys.argv[1]], *sys.argv[2:])
+    stage_name, *stage_arguments = sys.argv[1:]
+    if stage_name == "plot":
+        _hide_scipy()
+    run(STAGES[stage_name], *stage_arguments)

@@ -1,12 +1,17 @@
 """The figures and the PDF build from any tables, and Snakemake runs them only for the paper's config."""
 
 import json
+import re
 import subprocess
 import sys
 
 import make
+import numpy as np
 import pytest
 import yaml
+from matplotlib.collections import QuadMesh
+from matplotlib.lines import Line2D
+from matplotlib.text import Text
 from pypdf import PdfReader
 from replication.figures import FIGURES
 from replication.studies import STUDIES, Tables
@@ -14,7 +19,7 @@ from replication.studies import STUDIES, Tables
 from phasehop.errors import InputError
 from phasehop.publish.artifacts import build_manuscript
 from phasehop.publish.exports import export_numbers
-from phasehop.store.provenance import read_provenance
+from phasehop.store.lineage import read_provenance
 
 
 def planned_jobs(project, *arguments):
@@ -53,12 +58,35 @@ def test_a_changed_parameter_reaches_the_pdf(project):
         assert text not in before
 
 
-def test_figures_follow_other_values(tables):
+def drawn_values(figure, values):
+    """Those of the `values` that are the height of a point on a line, or the shade of a cell in a map."""
+    drawn = [np.ravel(line.get_ydata()) for line in figure.findobj(Line2D)]
+    drawn += [np.ravel(mesh.get_array()) for mesh in figure.findobj(QuadMesh)]
+    return values.intersection(np.concatenate(drawn).tolist())
+
+
+def named_m(figure):
+    """The values of m in its legends and titles."""
+    return {int(m) for text in figure.findobj(Text) for m in re.findall(r"\$m\$ = (\d+)", text.get_text())}
+
+
+@pytest.mark.parametrize("name", FIGURES)
+def test_figures_follow_other_values(tables, name):
     """No figure looks for a particular m or κ, or needs more than one of them."""
+    draw = FIGURES[name]
+    columns = ("R", "rho", "Q", "tau_nu")
+    values = {value for rows in tables.frames.values() for y in columns if y in rows for value in rows[y].dropna()}
+    values -= {0, 1}  # ticks stand there too
     others = {study: rows.assign(m=rows["m"] + 1, kappa=1.1 * rows["kappa"]) for study, rows in tables.frames.items()}
-    fewer = {study: rows[rows["m"] == rows["m"].max()] for study, rows in others.items()}
-    for draw in FIGURES.values():
-        draw(Tables(fewer)).draw_without_rendering()
+    usual, moved = draw(tables), draw(Tables(others))
+    assert drawn_values(moved, values) == drawn_values(usual, values)
+    assert drawn_values(usual, values) or name == "fig11"  # which shows only differences between engines
+    assert named_m(moved) == {m + 1 for m in named_m(usual)}
+
+    largest = {study: rows[rows["m"] == rows["m"].max()] for study, rows in others.items()}
+    sparse = draw(Tables(largest))
+    sparse.draw_without_rendering()
+    assert named_m(sparse) <= {m for rows in largest.values() for m in rows["m"]}
 
 
 def test_another_config_runs_only_its_own_studies(project):

@@ -11,7 +11,8 @@ import phasehop
 from phasehop import cli
 from phasehop.config.source import read_config
 from phasehop.sweep.merge import merge_study
-from phasehop.sweep.plan import make_plan, save_plan
+from phasehop.sweep.plan import make_plan
+from phasehop.sweep.prepare import save_plan
 from phasehop.sweep.scaffold import create_project
 from phasehop.sweep.shards import run_shard
 from phasehop.sweep.workflow import Sweep

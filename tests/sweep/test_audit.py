@@ -15,10 +15,10 @@ from pypdf import PdfReader
 
 import phasehop
 from phasehop import jobs
-from phasehop.store import provenance, storage
+from phasehop.store import parquet, provenance
 from phasehop.store.locations import Results
 from phasehop.sweep.merge import merge_study
-from phasehop.sweep.plan import save_plan
+from phasehop.sweep.prepare import save_plan
 
 STORED = Path(__file__).parents[1] / "data/format-1"
 PAPER = {
@@ -54,8 +54,8 @@ def results(project, built, tmp_path_factory):
 
 def rewrite(path, table=None, **changes):
     """Change a file's content or provenance, under a correct checksum."""
-    record, table = storage.parquet_provenance(path) | changes, table or storage.read_parquet(path)
-    with storage.parquet_writer(path, table.schema, record) as writer:
+    record, table = parquet.parquet_provenance(path) | changes, table or parquet.read_parquet(path)
+    with parquet.parquet_writer(path, table.schema, record) as writer:
         writer.write_table(table)
 
 
@@ -98,8 +98,8 @@ def test_git_commit_and_dirty_flag(project):
     for arguments in (["init", "-q"], ["add", "."], ["commit", "-qm", "Start"]):
         subprocess.run([*git, *arguments], check=True)
     commit = subprocess.check_output([*git, "rev-parse", "HEAD"], text=True).strip()
-    assert provenance._git(project.folder) == {"commit": commit, "dirty": False}
-    assert provenance._git(project.configure().folder) == {"commit": commit, "dirty": True}
+    assert provenance._git_state(project.folder) == {"commit": commit, "dirty": False}
+    assert provenance._git_state(project.configure().folder) == {"commit": commit, "dirty": True}
 
 
 def test_verify_recomputes_from_the_records_alone(results, command):
@@ -123,7 +123,7 @@ def test_verify_finds_any_changed_or_missing_file(results, command, name, place)
 
 def test_verify_finds_wrong_values_under_correct_checksums(results, command, project):
     (path,) = project.shards()
-    table = storage.read_parquet(path)
+    table = parquet.read_parquet(path)
     rewrite(path, table.set_column(table.column_names.index("R"), "R", pa.array(table["R"].to_numpy() + 1e-6)))
     assert f"its parent {path} has changed" in command("verify", "--sample", 0, ok=False)
     merge_study(results, "s")

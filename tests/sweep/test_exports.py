@@ -1,9 +1,13 @@
 """Named numbers and tables, and the manuscript that `init --paper` adds."""
 
 import json
+import re
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
 
 from phasehop import InputError
 from phasehop.config.source import read_config
@@ -35,6 +39,65 @@ from phasehop.publish.rounding import rounded
 )
 def test_rounding(value, error, text):
     assert rounded(value, error).text() == text
+
+
+def decimal(digits, power):
+    return Decimal(digits).scaleb(power)
+
+
+@st.composite
+def measurements(draw):
+    """A value and its error as exact decimals, from far below the error to ten digits above it."""
+    power = draw(st.integers(-30, 30))
+    value = decimal(draw(st.integers(-(10**6), 10**6)), power + draw(st.integers(-8, 6)))
+    return value, decimal(draw(st.integers(1000, 9999)), power)
+
+
+@given(measurements())
+@example((Decimal(1), Decimal("0.03549")))
+@example((Decimal(1), Decimal("0.03551")))
+@example((Decimal("0.99996"), Decimal("0.00099")))
+def test_value_and_error_are_rounded_at_the_place_that_the_rule_names(measurement):
+    value, error = measurement
+    printed = rounded(float(value), float(error))
+    leading = error.scaleb(2 - error.adjusted())  # from 100 to 999.9
+    places = {error.adjusted() - 1} if leading <= 355 else set()  # floating point may put 355 itself on either side
+    places |= {error.adjusted()} if leading >= 355 else set()
+
+    def is_rounded_at(place):
+        unit = decimal(1, place)
+        for digits, exact in ((printed.value, value), (printed.error, error)):
+            shown = decimal(digits, printed.exponent)
+            decimals = len(digits.partition(".")[2])
+            if shown % unit or abs(shown - exact) > unit / 2 or decimals != max(0, printed.exponent - place):
+                return False
+        return True
+
+    assert any(map(is_rounded_at, places)), printed
+
+
+@given(measurements())
+def test_a_sign_changes_no_digit_and_zero_has_none(measurement):
+    value, error = map(float, measurement)
+    positive, negative = rounded(abs(value), error), rounded(-abs(value), error)
+    sign = "-" if float(positive.value) else ""
+    assert negative == positive._replace(value=sign + positive.value)
+
+
+@given(st.floats(allow_nan=False, allow_infinity=False), st.integers(1, 15))
+def test_a_value_without_error_keeps_its_digits(value, digits):
+    printed = rounded(value, digits=digits)
+    shown, exact = decimal(printed.value, printed.exponent), Decimal(value)
+    assert not printed.error
+    assert abs(shown - exact) <= decimal(5, exact.adjusted() - digits)
+    assert shown == exact or len(shown.normalize().as_tuple().digits) <= digits
+
+
+@given(measurements())
+def test_text_and_latex_show_the_same_numbers(measurement):
+    printed = rounded(*map(float, measurement))
+    text = printed.text().replace("× 10", "× 10^").translate(str.maketrans("−⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789"))
+    assert re.findall(r"-?[\d.]+|[()]", text) == re.findall(r"-?[\d.]+|[()]", printed.latex())
 
 
 def test_latex_forms():

@@ -16,7 +16,7 @@ import phasehop
 from phasehop.config import tasks
 from phasehop.sweep import shards
 from phasehop.sweep.merge import merge_study
-from phasehop.sweep.plan import save_plan
+from phasehop.sweep.prepare import save_plan
 
 TABLE = "results/s/points.parquet"
 

@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 import phasehop
-from phasehop.sweep.plan import save_plan
+from phasehop.sweep.prepare import save_plan
 
 
 @pytest.fixture

@@ -6,6 +6,7 @@ import pytest
 import phasehop
 from phasehop.measures import MEASURES
 from phasehop.sweep import merge
+from phasehop.sweep.realizations import RealizationGroups, average, combine_flags
 
 DISORDERED = {"omega": {"distribution": "uniform", "low": 0.5, "high": 1.5}, "N": 2, "m": [3, 5]}
 
@@ -32,6 +33,15 @@ def test_points_are_the_average_of_the_runs(project, monkeypatch, block, setting
     assert points["flag"].str.contains("few_realizations").all()
 
 
+def groups_of(*sizes, disordered=False, one_run=False):
+    return RealizationGroups(
+        of_row=np.repeat(range(len(sizes)), sizes),
+        size=np.array(sizes),
+        disordered=np.full(len(sizes), disordered),
+        one_run=np.full(len(sizes), one_run),
+    )
+
+
 @pytest.mark.parametrize(
     ("raised", "disordered", "flag"),
     [
@@ -43,14 +53,19 @@ def test_points_are_the_average_of_the_runs(project, monkeypatch, block, setting
     ],
 )
 def test_flags_of_a_point_come_from_its_realizations(raised, disordered, flag):
-    point, n = np.zeros(len(raised), int), np.array([len(raised)])
-    assert merge._flags(pa.chunked_array([raised]), point, n, np.array([disordered])).to_pylist() == [flag]
+    groups = groups_of(len(raised), disordered=disordered)
+    assert combine_flags(pa.chunked_array([raised]), groups).to_pylist() == [flag]
 
 
 def test_one_missing_value_makes_the_mean_missing():
-    values, point = np.array([1, np.nan, 1, 3]), np.array([0, 0, 1, 1])
-    averages = merge._average(values, np.zeros(4), point, np.array([2, 2]), np.array([False, False]))
-    np.testing.assert_equal(averages, [[np.nan, 2], [np.nan, 1]])
+    means = average(np.array([1, np.nan, 1, 3]), errors=np.zeros(4), groups=groups_of(2, 2))
+    np.testing.assert_equal(means.mean, [np.nan, 2])
+    np.testing.assert_equal(means.se, [np.nan, 1])
+
+
+@pytest.mark.parametrize(("one_run", "se"), [(False, 0.25), (True, 0.5)])
+def test_only_separate_runs_shrink_the_error(one_run, se):
+    assert average(np.ones(4), errors=np.full(4, 0.5), groups=groups_of(4, one_run=one_run)).se == [se]
 
 
 def test_realizations_of_one_exact_value_are_that_value(project):

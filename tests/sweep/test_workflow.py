@@ -1,5 +1,6 @@
 """Through Snakemake itself."""
 
+import gc
 import json
 import re
 import shutil
@@ -90,6 +91,12 @@ def test_loading_the_snakefile_imports_nothing_heavy(project):
     assert "0 of 8 runs are done" in project.snakemake("--list-rules")
 
 
+def test_planning_leaves_the_garbage_collector_alone(project):
+    before = gc.isenabled(), gc.get_threshold(), gc.get_freeze_count()
+    project.configure().sweep()
+    assert (gc.isenabled(), gc.get_threshold(), gc.get_freeze_count()) == before
+
+
 def test_no_command_holds_the_list_of_shards(project):
     project.configure({"shard_seconds": 1e-9}, m={"from": 2, "to": 501, "step": 1})
     output = project.snakemake("--dry-run", "--printshellcmds")
@@ -106,7 +113,7 @@ def test_an_edited_plot_and_a_moved_interpreter_simulate_nothing(project, tmp_pa
     project.configure().snakemake(env=env)
     (tmp_path / "moved").symlink_to(sys.prefix)
     python = tmp_path / "moved" / Path(sys.executable).relative_to(sys.prefix)
-    with open(copy / "plots/style.py", "a") as file:
+    with open(copy / "publish/plots/style.py", "a") as file:
         file.write("# edited\n")
     assert rules_run(project.snakemake("--dry-run", env=env, python=python)) == ["plot_study"]
 

@@ -1,7 +1,8 @@
 """Which rows and columns a named number or table reads, checked while planning."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
+import math
+from collections.abc import Mapping
+from typing import Any, Protocol
 
 from phasehop.config.schema import NamedNumber, NamedTable
 from phasehop.config.source import Source
@@ -10,58 +11,94 @@ from phasehop.measures import MEASURES
 from phasehop.measures.requests import column_names
 from phasehop.model.numbers import real
 
-Columns = Mapping[str, list[Any]]
+ParameterColumns = Mapping[str, list[Any]]  # each [point]
+
+_SAME_NUMBER = 1e-9  # relative, so that a value from a range can be typed with ten digits
+_MOST_CHOICES = 30  # that a message offers
 
 
-def value_columns(measure: str, parameters: Columns) -> list[str]:
+class ExpandedStudy(Protocol):
+    """What is known of a study's table before it is computed."""
+
+    measure: str
+
+    def columns(self) -> ParameterColumns: ...
+
+
+def value_columns(measure: str, parameters: ParameterColumns) -> list[str]:
     """A study's value columns. Those for a pair are left out if it has none."""
-    absent = () if 2 in parameters.get("N", ()) else MEASURES[measure].pair_only
+    has_pair = 2 in parameters.get("N", ())
+    absent = () if has_pair else MEASURES[measure].pair_only
     return [*(name for name in column_names(measure) if name.removesuffix("_se") not in absent), "flag"]
 
 
 def matching(values: list[Any], name: str, wanted: object) -> list[bool]:
-    """Which values equal `wanted`: as numbers to rounding, as text in any letter case."""
+    """Which `values` of the column `name` equal `wanted`: as numbers to rounding, as text in any letter case.
+
+    It is an error if none does.
+    """
     try:
-        number = real(name, wanted)
+        wanted_number = real(name, wanted)
     except InputError:
-        number = float("nan")
-    text = str(wanted).lower()
-    found = [
-        abs(value - number) <= 1e-9 * abs(number) if type(value) in (int, float) else str(value).lower() == text
-        for value in values
-    ]
+        wanted_number = math.nan  # which is near no number
+    wanted_text = str(wanted).lower()
+
+    def matches(value: Any) -> bool:
+        if type(value) in (int, float):  # not bool, which is matched as text
+            return bool(abs(value - wanted_number) <= _SAME_NUMBER * abs(wanted_number))
+        return str(value).lower() == wanted_text
+
+    found = [matches(value) for value in values]
     if not any(found):
-        choices = [str(value) for value in dict.fromkeys(values)][:30]
+        choices = [str(value) for value in dict.fromkeys(values)][:_MOST_CHOICES]
         raise InputError(f"where: no row has {name} = {wanted}. {suggest(wanted, choices)}")
     return found
 
 
 def require_columns(entry: NamedNumber | NamedTable, known: list[str]) -> None:
+    """Refuse an entry that names a column which is not `known`."""
     read = [entry.column, entry.at_max, entry.at_min] if isinstance(entry, NamedNumber) else entry.columns
     for column in (*read, *entry.where):
         if column is not None and column not in known:
             raise InputError(f"study '{entry.study}' has no column '{column}'. {suggest(column, known)}")
 
 
-def check_selections(source: Source, studies: Mapping[str, tuple[str, Callable[[], Columns]]]) -> None:
+def row_count_fault(rows: int) -> InputError:
+    """The error for a `where` that selects no row, or several for one number."""
+    remedy = " Name more columns there, or set at_max or at_min." if rows else ""
+    return InputError(f"'where' selects {rows} rows.{remedy}")
+
+
+def check_selections(source: Source, studies: Mapping[str, ExpandedStudy]) -> None:
+    """Refuse the numbers and tables that are sure to fail, before any job runs."""
     for section, entries in (("numbers", source.numbers), ("tables", source.tables)):
         for name, entry in entries.items():
-            measure, parameters = studies[entry.study][0], studies[entry.study][1]()
-            known = [*parameters, *value_columns(measure, parameters)]
-            if not MEASURES[measure].estimates:  # its realizations are listed, not averaged
-                known[known.index("realizations")] = "realization"
             with located(f"{section}.{name}"):
-                require_columns(entry, known)
-                tests = [
-                    matching(parameters[key], key, value) for key, value in entry.where.items() if key in parameters
-                ]
-                rows = sum(map(all, zip(*tests, strict=True))) if tests else len(parameters["engine"])
-                if isinstance(entry, NamedNumber) and entry.at_max and entry.at_min:
-                    raise InputError("give at_max or at_min, not both.")
-                single = isinstance(entry, NamedNumber) and not (entry.at_max or entry.at_min)
-                if rows == 0 or (single and rows > 1 and set(entry.where) <= set(parameters)):
-                    raise InputError(row_count_fault(rows))
+                _check_selection(entry, studies[entry.study])
 
 
-def row_count_fault(rows: int) -> str:
-    return f"'where' selects {rows} rows." + (" Name more columns there, or set at_max or at_min." if rows else "")
+def _check_selection(entry: NamedNumber | NamedTable, study: ExpandedStudy) -> None:
+    parameters = study.columns()
+    known = [*parameters, *value_columns(study.measure, parameters)]
+    if not MEASURES[study.measure].estimates:  # its realizations are listed, not averaged
+        known[known.index("realizations")] = "realization"
+    require_columns(entry, known)
+
+    points = _count_selected(parameters, entry.where)
+    if isinstance(entry, NamedNumber):
+        if entry.at_max and entry.at_min:
+            raise InputError("give at_max or at_min, not both.")
+        # A ranking, or a test of a value that is not computed yet, may still single out one row.
+        may_narrow = entry.at_max or entry.at_min or any(name not in parameters for name in entry.where)
+        if points > 1 and not may_narrow:
+            raise row_count_fault(points)
+    if points == 0:
+        raise row_count_fault(points)
+
+
+def _count_selected(parameters: ParameterColumns, where: Mapping[str, Any]) -> int:
+    """How many points pass the tests in `where` that are on parameters."""
+    tests = [matching(parameters[name], name, wanted) for name, wanted in where.items() if name in parameters]
+    if not tests:
+        return len(parameters["engine"])
+    return sum(all(passed) for passed in zip(*tests, strict=True))

@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from phasehop.config.schema import Config, NamedNumber, NamedTable
 from phasehop.config.yaml_reader import read_yaml
@@ -13,13 +13,17 @@ from phasehop.errors import InputError, located, suggest
 from phasehop.model.specs import fields_of, parse, spell_keys
 from phasehop.store.locations import RESERVED, Results
 
+_FILE_NAME = r"\w(?:[\w.-]{0,62}\w)?"  # up to 64 characters, with no dot or hyphen at either end
+_MACRO_NAME = "[A-Za-z]+"
+_Entry = TypeVar("_Entry", NamedNumber, NamedTable)
+
 
 @dataclass(frozen=True)
 class Source:
-    """A config, and where it came from."""
+    """A checked config, and where it came from."""
 
-    name: str
-    folder: Path
+    name: str  # for messages
+    folder: Path  # that its paths are relative to
     config: Config
     numbers: dict[str, NamedNumber]
     tables: dict[str, NamedTable]
@@ -38,43 +42,57 @@ class Source:
 
 
 def read_config(path: Path, overrides: Mapping[str, Any] | None = None) -> Source:
-    return check_config(read_yaml(path), str(path), path.parent, overrides)
+    """The config in a YAML file. `overrides` replace top-level keys, as Snakemake's --config does."""
+    return check_config(read_yaml(path), name=str(path), folder=path.parent, overrides=overrides)
 
 
-def check_config(given: object, name: str, folder: Path, overrides: Mapping[str, Any] | None = None) -> Source:
+def check_config(given: object, *, name: str, folder: Path, overrides: Mapping[str, Any] | None = None) -> Source:
+    """The same for a config that is already read."""
     with located("--config"):
         overrides = spell_keys(overrides or {}, fields_of(Config))
     with located(name):
         config = parse(Config, spell_keys(given, fields_of(Config)) | overrides)
-        if re.search(r"[{}<>\x00-\x1f]", config.outdir):
-            raise InputError("outdir can't hold { } < > or control characters, which Snakemake reads as patterns.")
-        if Path(config.outdir) == Path():
-            raise InputError("outdir must be a folder of its own, such as results.")
+        _check_outdir(config.outdir)
         if not config.studies:
             raise InputError("studies: there is none.")
-        _check_names("studies", config.studies, RESERVED)
-        _check_names("tables", config.tables, ("numbers",))
-        selections: dict[str, dict[str, Any]] = {"numbers": {}, "tables": {}}
-        for section, model in (("numbers", NamedNumber), ("tables", NamedTable)):
-            for key, entry in getattr(config, section).items():
-                with located(f"{section}.{key}"):
-                    if section == "numbers" and not re.fullmatch("[A-Za-z]+", str(key)):
-                        raise InputError("the name becomes a LaTeX macro, so use only the letters a to z.")
-                    selection = selections[section][key] = parse(model, entry)
-                    if selection.study not in config.studies:
-                        raise InputError(
-                            f"unknown study '{selection.study}'. {suggest(selection.study, config.studies)}"
-                        )
-    return Source(name, folder, config, selections["numbers"], selections["tables"])
+        _check_file_names("studies", config.studies, reserved=RESERVED)
+        _check_file_names("tables", config.tables, reserved=("numbers",))  # numbers.tex lies beside them
+        numbers = _parse_selections("numbers", config.numbers, NamedNumber, studies=config.studies)
+        tables = _parse_selections("tables", config.tables, NamedTable, studies=config.studies)
+    return Source(name=name, folder=folder, config=config, numbers=numbers, tables=tables)
 
 
-def _check_names(section: str, entries: Mapping[str, Any], reserved: tuple[str, ...]) -> None:
+def _check_outdir(outdir: str) -> None:
+    if re.search(r"[{}<>\x00-\x1f]", outdir):
+        raise InputError("outdir can't hold { } < > or control characters, which Snakemake reads as patterns.")
+    if Path(outdir) == Path():
+        raise InputError("outdir must be a folder of its own, such as results.")
+
+
+def _check_file_names(section: str, entries: Mapping[str, Any], reserved: tuple[str, ...]) -> None:
+    """Each entry's name becomes that of a file or folder."""
     seen = set()
     for name in entries:
-        if not isinstance(name, str) or not re.fullmatch(r"\w(?:[\w.-]{0,62}\w)?", name):
+        if not isinstance(name, str) or not re.fullmatch(_FILE_NAME, name):
             raise InputError(f"{section}: the name {name!r} becomes a path: use up to 64 letters, digits, - and _.")
         if name.lower() in reserved:
             raise InputError(f"{section}: the name '{name}' is reserved. Choose another.")
         if name.lower() in seen:
             raise InputError(f"{section}: '{name}' differs from another name only in case, which some disks ignore.")
         seen.add(name.lower())
+
+
+def _parse_selections(
+    section: str, entries: Mapping[str, Any], kind: type[_Entry], studies: Mapping[str, Any]
+) -> dict[str, _Entry]:
+    """The entries of `numbers` or `tables`. Their columns and rows are checked once the grids are expanded."""
+    parsed = {}
+    for name, given in entries.items():
+        with located(f"{section}.{name}"):
+            if kind is NamedNumber and not re.fullmatch(_MACRO_NAME, str(name)):
+                raise InputError("the name becomes a LaTeX macro, so use only the letters a to z.")
+            entry = parse(kind, given)
+            if entry.study not in studies:
+                raise InputError(f"unknown study '{entry.study}'. {suggest(entry.study, studies)}")
+        parsed[name] = entry
+    return parsed

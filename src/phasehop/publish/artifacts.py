@@ -1,4 +1,7 @@
-"""Save figures, derived tables and the manuscript, each with its provenance inside."""
+"""Save figures, derived tables and the manuscript, each with its provenance inside.
+
+`parents` are the files that each was made from.
+"""
 
 import io
 import json
@@ -7,25 +10,25 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from phasehop.errors import InputError
+from phasehop.store.checksums import write_sealed
 from phasehop.store.locations import Results
-from phasehop.store.provenance import MARK, as_comment, stamp
-from phasehop.store.storage import Provenance, write_sealed
+from phasehop.store.provenance import MARK, Provenance, as_comment, stamp
 from phasehop.store.tables import table_writer
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-
-def _write_pdf(path: Path, content: bytes, provenance: Provenance) -> None:
-    end = content.rindex(b"startxref")  # a comment here moves nothing that the file points to
-    write_sealed(path, content[:end] + as_comment(provenance) + content[end:])
+_PNG_COMPRESSION = 3  # of 0 to 9: quicker than the usual 6, for a somewhat larger file
 
 
 def save_figure(figure: "Figure", stem: Path, parents: Iterable[Path]) -> None:
     """Write `stem`.png and `stem`.pdf."""
-    provenance, png, pdf = stamp("figure", stem, parents), io.BytesIO(), io.BytesIO()
-    figure.savefig(png, format="png", metadata={MARK: json.dumps(provenance)}, pil_kwargs={"compress_level": 3})
+    provenance = stamp("figure", stem, parents)
+    png, pdf = io.BytesIO(), io.BytesIO()
+    figure.savefig(
+        png, format="png", metadata={MARK: json.dumps(provenance)}, pil_kwargs={"compress_level": _PNG_COMPRESSION}
+    )
     figure.set_layout_engine("none")  # it is laid out now
     figure.savefig(pdf, format="pdf")
     write_sealed(stem.with_name(f"{stem.name}.png"), png.getvalue())
@@ -36,9 +39,10 @@ def save_table(frame: "pd.DataFrame", stem: Path, parents: Iterable[Path]) -> No
     """Write `stem`.parquet and `stem`.csv."""
     import pyarrow as pa
 
-    table, path = pa.Table.from_pandas(frame, preserve_index=False), stem.with_name(f"{stem.name}.parquet")
-    with table_writer(path, table.schema, stamp("table", path, parents)) as write:
-        write(table)
+    path = stem.with_name(f"{stem.name}.parquet")
+    table = pa.Table.from_pandas(frame, preserve_index=False)
+    with table_writer(path, table.schema, stamp("table", path, parents)) as append:
+        append(table)
 
 
 def build_manuscript(results: Results, manuscript: Path, parents: list[Path]) -> None:
@@ -47,12 +51,26 @@ def build_manuscript(results: Results, manuscript: Path, parents: list[Path]) ->
 
     path = results.paper / "paper.pdf"
     provenance = stamp("paper", path, parents)
-    inputs = {"results": results.root.resolve().as_posix(), "provenance": json.dumps(provenance)}
-    inputs["studies"] = json.dumps([parent.parent.name for parent in parents if parent.name == "figure.pdf"])
+    studies = [parent.parent.name for parent in parents if parent.name == "figure.pdf"]
+    inputs = {
+        "results": results.root.resolve().as_posix(),
+        "provenance": json.dumps(provenance),
+        "studies": json.dumps(studies),
+    }
     source = manuscript.resolve()
     try:
-        content = typst.compile(str(source), root=source.anchor, sys_inputs=inputs, ignore_system_fonts=True)
+        content = typst.compile(
+            str(source),
+            root=source.anchor,  # Typst reads nothing above its root, and results may lie anywhere
+            sys_inputs=inputs,
+            ignore_system_fonts=True,  # so that the paper looks the same on every machine
+        )
     except typst.TypstError as error:
         raise InputError(f"{manuscript}: {error.diagnostic or error}") from None
     assert isinstance(content, bytes)
     _write_pdf(path, content, provenance)
+
+
+def _write_pdf(path: Path, content: bytes, provenance: Provenance) -> None:
+    end = content.rindex(b"startxref")  # a comment here moves nothing that the file points to
+    write_sealed(path, content[:end] + as_comment(provenance) + content[end:])

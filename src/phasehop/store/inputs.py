@@ -1,76 +1,96 @@
-"""Input files and long lists, kept by content under `inputs/`, so that a record alone can be run again."""
+"""Input files and long lists, kept by content under `inputs/`, so that a record alone can be run again.
+
+In a record, a file is `{"file": "<sha256>.csv", …}` and a long list is `{"stored": "<sha256>.json"}`.
+"""
 
 import hashlib
 import json
 from collections.abc import Callable
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from phasehop import limits
 from phasehop.errors import InputError
-from phasehop.store.storage import file_hash, write_bytes
+from phasehop.store.files import HASH_DIGITS, file_hash, write_bytes
 
-_LONG = 300  # characters
-
-
-def canonical(value: object) -> str:
-    return _ENCODER.encode(value)
-
-
+# A longer setting is stored once, and not in each of its records. Seeds come from records, so this must not change.
+_MOST_INLINE_BYTES = 300
 _ENCODER = json.JSONEncoder(sort_keys=True, separators=(",", ":"), check_circular=False)
 
 
+def canonical(value: object) -> str:
+    """The one JSON text of a value, with sorted keys and no spaces, for hashing."""
+    return _ENCODER.encode(value)
+
+
+class KeptSetting(NamedTuple):
+    live: Any  # as it can be read now, with a file at its own path
+    recorded: Any  # as it goes into a record, with a file or a long list named by its content
+
+
 class Inputs:
-    """What a plan refers to. Nothing is written until `save`."""
+    """The files and long lists that a plan refers to. Nothing is written until `save`."""
 
     def __init__(self, find: Callable[[str], Path]) -> None:
+        """`find` gives the path of a file that the config names."""
         self._find = find
-        self._names: dict[Path, str] = {}
-        self._lists: dict[str, bytes] = {}
+        self._copy_names: dict[Path, str] = {}
+        self._long_lists: dict[str, bytes] = {}
 
-    def keep(self, value: Any) -> tuple[Any, Any]:
-        """A setting as it can be read now, and as it goes into a record."""
+    def keep(self, value: Any) -> KeptSetting:
+        """Note what a setting refers to. If that is nothing, both of its forms are `value` itself."""
         if isinstance(value, dict) and "file" in value:
             path = self._find(value["file"])
-            if path not in self._names:
-                limits.require(f"{path}: the size in bytes", path.stat().st_size, limits.FILE_BYTES)
-                self._names[path] = file_hash(path) + path.suffix.lower()
-            return value | {"file": str(path)}, value | {"file": self._names[path]}
-        if isinstance(value, dict | list) and len(text := canonical(value).encode()) > _LONG:
-            name = hashlib.sha256(text).hexdigest() + ".json"
-            self._lists[name] = text
-            return value, {"stored": name}
-        return value, value
+            return KeptSetting(live=value | {"file": str(path)}, recorded=value | {"file": self._copy_name(path)})
+        if isinstance(value, dict | list):
+            content = canonical(value).encode()
+            if len(content) > _MOST_INLINE_BYTES:
+                name = hashlib.sha256(content).hexdigest() + ".json"
+                self._long_lists[name] = content
+                return KeptSetting(live=value, recorded={"stored": name})
+        return KeptSetting(live=value, recorded=value)
+
+    def _copy_name(self, path: Path) -> str:
+        if path not in self._copy_names:
+            limits.require(f"{path}: the size in bytes", path.stat().st_size, limits.FILE_BYTES)
+            self._copy_names[path] = file_hash(path) + path.suffix.lower()  # readers go by the suffix
+        return self._copy_names[path]
 
     def save(self, folder: Path) -> None:
-        for name, content in self._lists.items():
+        """Write the copies that are missing or damaged."""
+        for name, content in self._long_lists.items():
             if not is_intact(folder / name):
                 write_bytes(folder / name, content)
-        for path, name in self._names.items():
+        for path, name in self._copy_names.items():
             if not is_intact(folder / name):
                 write_bytes(folder / name, path.read_bytes())
 
 
-def is_intact(path: Path) -> bool:
-    return path.is_file() and file_hash(path) == path.name[:64]
+def is_intact(copy: Path) -> bool:
+    """Whether a copy has the content that its name stands for."""
+    return copy.is_file() and file_hash(copy) == copy.name[:HASH_DIGITS]
 
 
-def stored_name(value: Any) -> str | None:
-    return value.get("stored") or value.get("file") if isinstance(value, dict) else None
+def stored_name(recorded: Any) -> str | None:
+    """The name of the copy that a recorded setting refers to, if there is one."""
+    if not isinstance(recorded, dict):
+        return None
+    return recorded.get("stored") or recorded.get("file")
 
 
-def restore(value: Any, folder: Path) -> Any:
-    """The inverse of `Inputs.keep`, from the copies in `folder`."""
-    name = stored_name(value)
+def restore(recorded: Any, folder: Path) -> Any:
+    """A recorded setting as it can be read now, from the copies in `folder`."""
+    name = stored_name(recorded)
     if name is None:
-        return value
-    content = _checked(folder / name)
-    return content if "stored" in value else value | {"file": str(folder / name)}
+        return recorded
+    content = _read_checked(folder / name)
+    return content if "stored" in recorded else recorded | {"file": str(folder / name)}
 
 
-@lru_cache(maxsize=8)
-def _checked(path: Path) -> Any:
-    if not is_intact(path):
-        raise InputError(f"{path}: this copy of an input is missing or damaged. Run snakemake again to restore it.")
-    return json.loads(path.read_bytes()) if path.suffix == ".json" else None
+@lru_cache(maxsize=8)  # neighbouring tasks share their few inputs
+def _read_checked(copy: Path) -> Any:
+    """Check a copy, and give its content if it is JSON."""
+    if not is_intact(copy):
+        raise InputError(f"{copy}: this copy of an input is missing or damaged. Run snakemake again to restore it.")
+    return json.loads(copy.read_bytes()) if copy.suffix == ".json" else None

@@ -1,29 +1,45 @@
 """Where things are: the workflow's files, and the layout of a results folder."""
 
-import json
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-from phasehop.errors import InputError
-
-RESERVED = ("shards", "paper", "inputs", "logs")
+RESERVED = ("shards", "paper", "inputs", "logs")  # folders that no study may be named as
 MANIFEST = ".plan.json"
-STUDY_FILES = ("points.parquet", "points.csv", "runs.parquet", "figure.png", "figure.pdf")
+POINTS = "points.parquet"
+RUNS = "runs.parquet"
+STUDY_FILES = (POINTS, "points.csv", RUNS, "figure.png", "figure.pdf")
 
 
 def workflow_folder() -> Path:
+    """The rules, profiles and templates: inside the installed package, or beside `src/` in a checkout."""
     package = Path(__file__).resolve().parents[1]
-    return package / "workflow" if (package / "workflow").is_dir() else package.parents[1] / "workflow"
+    installed = package / "workflow"
+    return installed if installed.is_dir() else package.parents[1] / "workflow"
 
 
 def snakefile() -> str:
-    """The path of phasehop's workflow, for `include:` or `module` in a Snakefile."""
+    """The path of phasehop's workflow, for `include:` or `module` in a Snakefile.
+
+    It takes no arguments and raises nothing. A project's whole Snakefile can be `import phasehop`, followed by
+    `include: phasehop.snakefile()`.
+
+    Returns:
+        The absolute path of `main.smk`, wherever phasehop is installed.
+
+    Example:
+        >>> from pathlib import Path
+        >>> import phasehop
+        >>> workflow = Path(phasehop.snakefile())
+        >>> workflow.name, workflow.is_file()
+        ('main.smk', True)
+    """
     return str(workflow_folder() / "main.smk")
 
 
 @dataclass(frozen=True)
 class Results:
+    """The paths under a config's `outdir`."""
+
     root: Path
 
     @property
@@ -39,34 +55,33 @@ class Results:
         return self.root / ".jobs"
 
     @property
+    def shard_logs(self) -> Path:
+        return self.root / "logs" / "shards"
+
+    @property
     def paper(self) -> Path:
         return self.root / "paper"
+
+    @property
+    def paper_manifest(self) -> Path:
+        return self.paper / MANIFEST
 
     def shard(self, name: str) -> Path:
         return self.shards / f"{name}.parquet"
 
-    def job(self, name: str) -> Path:
-        return self.jobs / f"{name}.json"
+    def job(self, shard: str) -> Path:
+        return self.jobs / f"{shard}.json"
 
     def manifest(self, study: str) -> Path:
         return self.root / study / MANIFEST
 
-    def read_manifest(self, study: str) -> dict[str, Any]:
-        """What was last planned for a study, or for `paper`. Empty if nothing was."""
-        try:
-            return dict(json.loads(self.manifest(study).read_bytes()))
-        except FileNotFoundError:
-            return {}
-        except (TypeError, ValueError):
-            raise InputError(f"{self.manifest(study)}: it is damaged. Run snakemake again to restore it.") from None
-
     def runs(self, study: str) -> Path:
-        return self.root / study / "runs.parquet"
+        return self.root / study / RUNS
 
     def points(self, study: str) -> Path:
-        return self.root / study / "points.parquet"
+        return self.root / study / POINTS
 
     def studies(self) -> list[str]:
         """Every study that has been planned or merged here, from any config."""
-        found = [path for name in (MANIFEST, "points.parquet", "runs.parquet") for path in self.root.glob(f"*/{name}")]
-        return sorted({path.parent.name for path in found} - set(RESERVED))
+        folders = {path.parent.name for name in (MANIFEST, POINTS, RUNS) for path in self.root.glob(f"*/{name}")}
+        return sorted(folders - set(RESERVED))

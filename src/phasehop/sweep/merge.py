@@ -1,173 +1,172 @@
-"""Merge shards into a study's tables, a block of points at a time."""
+"""Merge shards into a study's two tables: `runs.parquet`, and its average over realizations, `points.parquet`.
 
-import hashlib
+A *point* of the grid has one *run* for each realization. A run has one *row*, or one for each time, replica or
+oscillator, and all runs of a point have equally many. Runs are numbered point by point, as the manifest lists them.
+"""
+
 import itertools
-import json
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from phasehop.arrays import Floats, Ints
+from phasehop.arrays import Ints
 from phasehop.config.selections import value_columns
-from phasehop.errors import InputError
 from phasehop.measures import MEASURES
 from phasehop.store.locations import Results
+from phasehop.store.parquet import ArrowColumn, ArrowTable, parquet_writer
+from phasehop.store.plans import StudyManifest, read_plan_and_hash
 from phasehop.store.provenance import stamp
-from phasehop.store.storage import Damaged, parquet_writer, read_parquet
+from phasehop.store.shards import StoredRuns, read_runs
 from phasehop.store.tables import table_writer
-from phasehop.sweep.shards import shard_provenance, take_stock, value_schema
+from phasehop.sweep.realizations import RealizationGroups, average_table
 
-_BLOCK_ROWS = 200_000
-_ENOUGH_REALIZATIONS = 8
+_BLOCK_ROWS = 200_000  # merged at a time, so that parameters are never in memory for every row of a large table
+_MOST_LISTED_VALUES = 200  # of each parameter in the provenance, which is for people to read
 
 
-def _parameter(values: list[Any]) -> Any:
-    kinds = {type(value) for value in values} - {type(None)}
-    if str in kinds and len(kinds) > 1:
+def merge_study(results: Results, study: str) -> None:
+    """Write the study's tables as its manifest lays them out, from whichever shards hold its runs."""
+    manifest, plan_hash = read_plan_and_hash(results.manifest(study), StudyManifest)
+    stored = read_runs(results, manifest.tasks, measure=manifest.measure)
+    parameters = pa.table({name: _parameter_column(values) for name, values in manifest.columns.items()})
+    shards = stored.shards.values()
+    provenance = stamp(
+        "table",
+        results.points(study),
+        parents=stored.shards,
+        study=study,
+        measure=manifest.measure,
+        seed=manifest.seed,
+        plan=plan_hash,
+        axes=_axes(parameters),
+        parameters={name: pc.unique(parameters[name]).to_pylist()[:_MOST_LISTED_VALUES] for name in manifest.columns},
+        fingerprints={engine: code for shard in shards for engine, code in shard["fingerprints"].items()},
+        inputs=sorted({name for shard in shards for name in shard["inputs"]}),
+    )
+
+    blocks = _Merger(manifest, parameters, stored).blocks()
+    first = next(blocks)  # it gives the writers their schemas
+    with (
+        parquet_writer(results.runs(study), first.runs.schema, provenance) as runs_writer,
+        table_writer(results.points(study), first.points.schema, provenance) as append_points,
+    ):
+        for block in itertools.chain([first], blocks):
+            runs_writer.write_table(block.runs)
+            append_points(block.points)
+
+
+class _MergedBlock(NamedTuple):
+    """What some consecutive points add to each table."""
+
+    runs: ArrowTable
+    points: ArrowTable
+
+
+class _RowLabels(NamedTuple):
+    """What each row of a block of `runs.parquet` belongs to. All are [row]."""
+
+    point: Ints
+    run: Ints
+    place: Ints  # among the rows of its run, from 0
+
+
+class _Merger:
+    """Puts stored rows beside their parameters, in the order of the grid."""
+
+    def __init__(self, manifest: StudyManifest, parameters: ArrowTable, stored: StoredRuns) -> None:
+        self._estimates = MEASURES[manifest.measure].estimates
+        self._stored = stored
+        self._keys = pa.array(manifest.tasks)  # [run]
+        self._value_names = value_columns(manifest.measure, manifest.columns)
+        if "node" in self._value_names and stored.rows["node"].null_count == len(stored.rows):
+            self._value_names.remove("node")  # no network has labels
+
+        # The rest are [point].
+        self._parameters = parameters
+        self._disordered = np.array(manifest.disordered)
+        self._realizations = parameters["realizations"].to_numpy()
+        self._first_run = _starts(self._realizations)
+        self._last_run = self._first_run + self._realizations - 1
+        self._rows_per_run = stored.row_count[self._first_run]
+        # Where nothing is random, every realization is the same task.
+        self._one_run = stored.first_row[self._first_run] == stored.first_row[self._last_run]
+
+    def blocks(self) -> Iterator[_MergedBlock]:
+        """Both tables, in blocks of whole points with about `_BLOCK_ROWS` rows of runs."""
+        rows_per_point = (self._rows_per_run * self._realizations).tolist()
+        start = rows = 0
+        for stop, point_rows in enumerate(rows_per_point, start=1):
+            rows += point_rows
+            if rows >= _BLOCK_ROWS or stop == len(rows_per_point):
+                yield self._merge(np.arange(start, stop))
+                start, rows = stop, 0
+
+    def _merge(self, points: Ints) -> _MergedBlock:
+        labels = self._label_rows(points)
+        stored_rows = self._stored.rows.take(self._stored.first_row[labels.run] + labels.place)
+        values = stored_rows.select(self._value_names)
+        runs = _side_by_side(
+            self._parameters.drop_columns("realizations").take(labels.point),
+            pa.table({"realization": labels.run - self._first_run[labels.point], "seed": stored_rows["seed"]}),
+            values,
+            pa.table({"task": self._keys.take(labels.run)}),
+        )
+        if not self._estimates:  # single paths have no meaningful mean
+            return _MergedBlock(runs=runs, points=runs.drop_columns(["seed", "task"]))
+        return _MergedBlock(runs=runs, points=self._average(values, labels, points))
+
+    def _label_rows(self, points: Ints) -> _RowLabels:
+        runs = np.arange(self._first_run[points[0]], self._last_run[points[-1]] + 1)
+        point_of_run = np.repeat(points, self._realizations[points])
+        row_count = self._stored.row_count[runs]
+        return _RowLabels(
+            point=np.repeat(point_of_run, row_count),
+            run=np.repeat(runs, row_count),
+            place=np.arange(row_count.sum()) - np.repeat(_starts(row_count), row_count),
+        )
+
+    def _average(self, values: ArrowTable, labels: _RowLabels, points: Ints) -> ArrowTable:
+        """The block of `points.parquet`. Rows at the same place in the runs of one point form a group."""
+        groups_per_point = self._rows_per_run[points]
+        first_group = _starts(groups_per_point)
+        point_of_group = np.repeat(points, groups_per_point)
+        groups = RealizationGroups(
+            of_row=first_group[labels.point - points[0]] + labels.place,
+            size=self._realizations[point_of_group],
+            disordered=self._disordered[point_of_group],
+            one_run=self._one_run[point_of_group],
+        )
+        return _side_by_side(self._parameters.take(point_of_group), average_table(values, groups, self._estimates))
+
+
+def _starts(lengths: Ints) -> Ints:
+    """Where pieces of these lengths start, when they are laid end to end."""
+    return np.cumsum(lengths) - lengths
+
+
+def _side_by_side(*tables: ArrowTable) -> ArrowTable:
+    names = [name for table in tables for name in table.column_names]
+    return pa.table([column for table in tables for column in table.columns], names=names)
+
+
+def _parameter_column(values: list[Any]) -> ArrowColumn:
+    """A column has one type, so numbers become text where they stand among names."""
+    if any(isinstance(value, str) for value in values):
         values = [f"{value:.15g}" if isinstance(value, int | float) else value for value in values]
     return pa.array(values)
 
 
-def _axes(parameters: Any) -> list[str]:
+def _axes(parameters: ArrowTable) -> list[str]:
     """The parameters that vary, leaving out those that merely follow the ones before them."""
-    axes, code = [], np.zeros(len(parameters), np.int64)
+    axes = []
+    combination = np.zeros(len(parameters), np.int64)  # [point]: numbers the distinct values of the columns so far
     for name in parameters.column_names:
-        own = pc.dictionary_encode(parameters[name].combine_chunks(), null_encoding="encode").indices.to_numpy()
-        finer = np.unique(code * (int(own.max()) + 1) + own, return_inverse=True)[1]
-        if finer.max() > code.max():
+        level = pc.dictionary_encode(parameters[name].combine_chunks(), null_encoding="encode").indices.to_numpy()
+        _, refined = np.unique(combination * (int(level.max()) + 1) + level, return_inverse=True)
+        if refined.max() > combination.max():  # it tells further points apart
             axes.append(name)
-        code = finer
+        combination = refined
     return axes
-
-
-def _gather(results: Results, manifest: dict[str, Any]) -> tuple[Any, Ints, Ints, list[dict[str, Any]], list[str]]:
-    """The rows of the needed shards, each run's first row and row count, and the shards' provenance and names."""
-    stock = take_stock(results, check=False)
-    if missing := set(manifest["tasks"]) - stock.home.keys():
-        fault = next(iter(stock.faults.values()), f"{results.shards}:")
-        raise InputError(f"{fault} No shard holds {len(missing)} of the runs. Run snakemake again to compute them.")
-    names = sorted({stock.home[key] for key in manifest["tasks"]})
-    schema = value_schema(manifest["measure"]).insert(0, pa.field("seed", pa.int64()))
-    tables, records, span, offset = [], [], {}, 0
-    for name in names:
-        try:
-            records.append(shard_provenance(results.shard(name)))
-        except Damaged as fault:
-            raise InputError(f"{fault} Run snakemake again to compute it anew.") from None
-        tables.append(read_parquet(results.shard(name), schema.names).cast(schema))
-        for key, rows in records[-1].pop("tasks").items():
-            span[key], offset = (offset, rows), offset + rows
-    first, count = np.array([span[key] for key in manifest["tasks"]]).T
-    return pa.concat_tables(tables).combine_chunks(), first, count, records, names
-
-
-def _blocks(rows: Ints) -> Iterator[slice]:
-    start, total = 0, 0
-    for point, count in enumerate(rows.tolist()):
-        total += count
-        if total >= _BLOCK_ROWS or point == len(rows) - 1:
-            yield slice(start, point + 1)
-            start, total = point + 1, 0
-
-
-def _average(values: Floats, errors: Floats, row: Ints, n: Ints, repeated: Any) -> tuple[Floats, Floats]:
-    """The mean over realizations, and the larger of the errors from their scatter and from within them.
-
-    One missing value makes the mean missing: a mean of the others would be biased.
-    """
-    anchor = values[np.unique(row, return_index=True)[1]]  # equal values then average to exactly themselves
-    mean = anchor + np.bincount(row, values - anchor[row]) / n
-    between = np.bincount(row, (values - mean[row]) ** 2) / (n * np.maximum(n - 1, 1))
-    within = np.bincount(row, errors**2) / np.where(repeated, n, n**2)
-    return mean, np.sqrt(np.maximum(between, within))
-
-
-def _flags(flags: Any, row: Ints, n: Ints, disordered: Any) -> Any:
-    """Every flag that a realization raised, and whether there are enough of them to judge their scatter."""
-    coded = pc.dictionary_encode(flags.combine_chunks())
-    texts, code = coded.dictionary.to_pylist(), coded.indices.to_numpy()
-    raised = {"few_realizations": disordered & (n < _ENOUGH_REALIZATIONS)}
-    for word in {word for text in texts for word in text.split()}:
-        # Of many short runs, a few look as if their start still showed by chance alone.
-        chance = n // 5 if word == "burn_in" else 0
-        raised[word] = np.bincount(row, np.array([word in text.split() for text in texts])[code]) > chance
-    if "short" in raised:
-        raised["short"] &= n < _ENOUGH_REALIZATIONS  # the scatter gives the error then
-    words = sorted(raised)
-    bits, inverse = np.unique(sum(raised[word] << k for k, word in enumerate(words)), return_inverse=True)
-    return pa.array([" ".join(word for k, word in enumerate(words) if mask >> k & 1) for mask in bits]).take(inverse)
-
-
-def merge_study(results: Results, study: str) -> None:
-    plan = results.manifest(study).read_bytes()
-    manifest = json.loads(plan)
-    kind, keys = MEASURES[manifest["measure"]], pa.array(manifest["tasks"])
-    stock, first, count, records, names = _gather(results, manifest)
-    shown = [
-        name
-        for name in value_columns(kind.name, manifest["columns"])
-        if name != "node" or stock[name].null_count < len(stock)
-    ]
-    parameters = pa.table({name: _parameter(values) for name, values in manifest["columns"].items()})
-    realizations, disordered = parameters["realizations"].to_numpy(), np.array(manifest["disordered"])
-    first_run = np.concatenate([[0], np.cumsum(realizations)])
-    rows_each = count[first_run[:-1]]
-    repeated = (first[first_run[:-1]] == first[first_run[1:] - 1]) & (realizations > 1)
-
-    def tables(block: slice) -> tuple[Any, Any]:
-        runs = np.arange(first_run[block.start], first_run[block.stop])
-        run = np.repeat(runs, count[runs])
-        within = np.arange(len(run)) - np.repeat(np.cumsum(count[runs]) - count[runs], count[runs])
-        point = np.searchsorted(first_run, run, side="right") - 1
-        values = stock.take(first[run] + within)
-        table = parameters.drop_columns("realizations").take(point)
-        table = table.append_column("realization", pa.array(run - first_run[point])).append_column(
-            "seed", values["seed"]
-        )
-        for name in shown:
-            table = table.append_column(name, values[name])
-        if not kind.estimates:  # single paths have no meaningful mean
-            return table.append_column("task", keys.take(run)), table.drop_columns("seed")
-        row = (np.cumsum(rows_each[block]) - rows_each[block])[point - block.start] + within
-        lead = np.unique(row, return_index=True)[1]
-        owner = point[lead]
-        n = realizations[owner]
-        merged = {name: values[name].take(lead) for name in shown}
-        for name in set(kind.estimates) & set(shown):
-            mean, se = _average(values[name].to_numpy(), values[f"{name}_se"].to_numpy(), row, n, repeated[owner])
-            merged[name], merged[f"{name}_se"] = pa.array(mean, from_pandas=True), pa.array(se, from_pandas=True)
-        for name in shown:
-            if name.endswith("_used"):
-                most = np.full(len(lead), np.nan)
-                np.fmax.at(most, row, values[name].to_numpy())
-                merged[name] = pa.array(most, from_pandas=True).cast(values[name].type)
-        merged["flag"] = _flags(values["flag"], row, n, disordered[owner])
-        points = parameters.take(owner)
-        for name, column in merged.items():
-            points = points.append_column(name, column)
-        return table.append_column("task", keys.take(run)), points
-
-    details = {
-        "study": study,
-        "measure": kind.name,
-        "seed": manifest["seed"],
-        "plan": hashlib.sha256(plan).hexdigest(),
-        "axes": _axes(parameters),
-        "parameters": {name: pc.unique(parameters[name]).to_pylist()[:200] for name in parameters.column_names},
-        "fingerprints": {engine: code for record in records for engine, code in record["fingerprints"].items()},
-        "inputs": sorted({file for record in records for file in record["inputs"]}),
-    }
-    path = results.points(study)
-    provenance = stamp("table", path, map(results.shard, names), **details)
-    blocks = map(tables, _blocks(rows_each * realizations))
-    opening = next(blocks)
-    with (
-        parquet_writer(results.runs(study), opening[0].schema, provenance) as runs_writer,
-        table_writer(path, opening[1].schema, dict(provenance)) as write_points,
-    ):
-        for runs, points in itertools.chain([opening], blocks):
-            runs_writer.write_table(runs)
-            write_points(points)

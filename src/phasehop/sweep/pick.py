@@ -9,8 +9,8 @@ from phasehop.config.source import read_config
 from phasehop.errors import InputError, choose, located, suggest
 from phasehop.model.sbml import sbml_text
 from phasehop.model.specs import VARIANTS
+from phasehop.store.files import write_bytes
 from phasehop.store.inputs import Inputs
-from phasehop.store.storage import write_bytes
 
 _MODEL = (
     "case",

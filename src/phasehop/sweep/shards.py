@@ -1,129 +1,83 @@
-"""Shards: what one job computes, named by the tasks that it holds."""
+"""Run one shard: compute the tasks that were planned for it, report progress, and write its file."""
 
-import hashlib
 import json
-import re
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
-from typing import Any, NamedTuple
-
-import numpy as np
+from itertools import accumulate
+from typing import Any
 
 from phasehop.config.tasks import Builder, Record, fingerprint, run_seed, task_key
 from phasehop.errors import InputError, located
-from phasehop.measures import MEASURES
-from phasehop.measures.requests import column_names, columns_of, execute
+from phasehop.measures.requests import columns_of, execute
 from phasehop.store.inputs import restore, stored_name
 from phasehop.store.locations import Results
-from phasehop.store.provenance import stamp
-from phasehop.store.storage import Damaged, Provenance, parquet_provenance, parquet_writer
+from phasehop.store.plans import ShardJob, read_plan
+from phasehop.store.shards import FinishedTask, shard_name, write_shard
 
-_REPORT_SECONDS = 20
-
-
-def shard_name(keys: Iterable[str]) -> str:
-    return hashlib.sha256("".join(keys).encode()).hexdigest()[:24]
-
-
-def shard_provenance(path: Path, check: bool = True) -> Provenance:
-    provenance = parquet_provenance(path, check)
-    if provenance.get("kind") != "shard" or shard_name(provenance.get("tasks", ())) != path.stem:
-        raise Damaged(f"{path}: it is not the shard that its name stands for.")
-    return provenance
-
-
-class Stock(NamedTuple):
-    home: dict[str, str]  # for each finished task, the shard that holds it
-    faults: dict[Path, str]
-
-
-def take_stock(results: Results, check: bool = True) -> Stock:
-    """What the shards on disk hold. No file is trusted because it exists."""
-    stock = Stock({}, {})
-    for path in sorted(results.shards.glob("*.parquet"), reverse=True):
-        try:
-            stock.home.update(dict.fromkeys(shard_provenance(path, check)["tasks"], path.stem))
-        except Damaged as fault:
-            stock.faults[path] = str(fault)
-    return stock
-
-
-def has_shard_name(path: Path) -> bool:
-    return re.fullmatch("[0-9a-f]{24}", path.stem) is not None
-
-
-def value_schema(measure: str) -> Any:
-    """The same for every shard of a measure, whichever columns happen to be empty."""
-    import pyarrow as pa
-
-    types = dict.fromkeys(("replica", "oscillator", "replicas_used"), pa.int64()) | {"node": pa.string()}
-    return pa.schema(
-        [*((name, types.get(name, pa.float64())) for name in column_names(measure)), ("flag", pa.string())]
-    )
-
-
-def compute(record: Record, builder: Builder, **changes: Any) -> dict[str, Any]:
-    request = builder.request(record, run_seed(record))
-    return columns_of(execute(replace(request, **changes)), record["measure"])
+_REPORT_SECONDS = 20  # between two lines of progress; docs/clusters.md states it
 
 
 def builder_for(results: Results) -> Builder:
+    """A builder that reads the copies in `inputs/`, and never the user's own files."""
     return Builder(partial(restore, folder=results.inputs))
 
 
-def run_shard(results: Results, name: str, threads: int, report: Callable[[str], None]) -> None:
-    import pyarrow as pa
+def compute(record: Record, builder: Builder, **how: Any) -> dict[str, Any]:
+    """A task's value columns. `how` may give `threads` and `on_progress`, which change no value."""
+    request = builder.request(record, run_seed(record))
+    return columns_of(execute(replace(request, **how)), record["measure"])
 
+
+class _ShardProgress:
+    """Reports now and then which share of a job's estimated cost is done."""
+
+    def __init__(self, title: str, costs: list[float], report: Callable[[str], None]) -> None:
+        self._title = title
+        self._report = report
+        self._cost_before = [0.0, *accumulate(costs)]  # [task + 1]
+        self._started = self._last_report = time.monotonic()
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._started
+
+    def update(self, task: int, share: float) -> None:
+        """Task number `task` has done `share` of its own work."""
+        if time.monotonic() - self._last_report > _REPORT_SECONDS:
+            self._last_report = time.monotonic()
+            before, after = self._cost_before[task : task + 2]
+            done = (before + share * (after - before)) / self._cost_before[-1]
+            self._report(f"{self._title}: {done:.0%} after {self.seconds:.0f} s")
+
+
+def run_shard(results: Results, name: str, threads: int, report: Callable[[str], None]) -> None:
+    """Compute the shard that the plan calls `name`. Its file appears only once all its tasks are done."""
     if not results.job(name).is_file():
         raise InputError(f"{results.job(name)}: no such shard is planned. Run snakemake again.")
-    job = json.loads(results.job(name).read_bytes())
-    texts, costs = job["tasks"], np.cumsum([0, *job["costs"]])
-    records = [json.loads(text) for text in texts]
-    keys = [task_key(text, record["engine"]) for text, record in zip(texts, records, strict=True)]
-    if shard_name(keys) != name:
+    job = read_plan(results.job(name), ShardJob)
+    records = [json.loads(text) for text in job.tasks]
+    keys = [task_key(text, record["engine"]) for text, record in zip(job.tasks, records, strict=True)]
+    if shard_name(keys) != name:  # a key includes the code's fingerprint
         raise InputError("the numerical code has changed since this sweep was planned. Run snakemake again.")
-    started = reported = time.monotonic()
 
-    def on_progress(task: int, share: float) -> None:
-        nonlocal reported
-        if time.monotonic() - reported > _REPORT_SECONDS:
-            reported = time.monotonic()
-            done = (costs[task] + share * (costs[task + 1] - costs[task])) / costs[-1]
-            report(f"{job['study']}, shard {name[:8]}: {done:.0%} after {reported - started:.0f} s")
+    progress = _ShardProgress(title=f"{job.study}, shard {name[:8]}", costs=job.costs, report=report)
+    builder = builder_for(results)
+    finished = []
+    for number, (key, text, record) in enumerate(zip(keys, job.tasks, records, strict=True)):
+        with located(f"{job.study}: {text}"):
+            columns = compute(record, builder, threads=threads, on_progress=partial(progress.update, number))
+        finished.append(FinishedTask(key=key, text=text, seed=run_seed(record), columns=columns))
+        progress.update(number, share=1.0)
 
-    builder, parts = builder_for(results), []
-    for task, record in enumerate(records):
-        with located(f"{job['study']}: {texts[task]}"):
-            parts.append(compute(record, builder, threads=threads, on_progress=partial(on_progress, task)))
-        on_progress(task, 1.0)
-    measure = records[0]["measure"]
-    index = MEASURES[measure].index
-    lengths = [len(part[index[0]]) if index else 1 for part in parts]
-    owner = np.repeat(np.arange(len(parts), dtype=np.int32), lengths)
-    columns = {
-        "task": pa.DictionaryArray.from_arrays(owner, keys),
-        "record": pa.DictionaryArray.from_arrays(owner, texts),
-        "seed": pa.array(np.array([run_seed(record) for record in records])[owner]),
-    }
-    for field in value_schema(measure):
-        if field.name == "flag":
-            columns["flag"] = pa.array([part["flag"] for part in parts]).take(owner)
-        else:
-            blank = None if field.name == "node" else np.nan
-            pieces = [part.get(field.name, np.full(n, blank)) for part, n in zip(parts, lengths, strict=True)]
-            columns[field.name] = pa.array(np.concatenate(pieces), from_pandas=True).cast(field.type)
-    table, path = pa.table(columns), results.shard(name)
-    provenance = stamp(
-        "shard",
-        path,
-        measure=measure,
-        fingerprints={engine: fingerprint(engine) for engine in sorted({record["engine"] for record in records})},
-        inputs=sorted({file for record in records for value in record.values() if (file := stored_name(value))}),
-        seconds=round(time.monotonic() - started, 3),
-        tasks=dict(zip(keys, lengths, strict=True)),
+    engines = sorted({record["engine"] for record in records})
+    inputs = {stored_name(setting) for record in records for setting in record.values()}
+    write_shard(
+        results.shard(name),
+        finished,
+        measure=records[0]["measure"],
+        fingerprints={engine: fingerprint(engine) for engine in engines},
+        inputs=sorted(filter(None, inputs)),
+        seconds=round(progress.seconds, 3),
     )
-    with parquet_writer(path, table.schema, provenance) as writer:
-        writer.write_table(table)

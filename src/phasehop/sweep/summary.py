@@ -1,99 +1,50 @@
-"""What `phasehop check` and `phasehop provenance` print."""
+"""A plan's size and the work that is left, in words."""
 
-import json
-from collections.abc import Iterator
-from contextlib import suppress
-from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
-from phasehop.config.grid import Case
-from phasehop.model import specs
-from phasehop.readers.curves import read_curve
-from phasehop.readers.frequencies import read_frequencies
-from phasehop.readers.network import read_network
-from phasehop.store.inputs import canonical
-from phasehop.store.provenance import parents_of, read_provenance
-from phasehop.store.storage import Damaged, file_hash, read_parquet
-from phasehop.sweep.plan import Plan, duration
+from phasehop.sweep.plan import Plan, StudyPlan
 
 
-def file_notes(plan: Plan) -> Iterator[str]:
-    """How each input file was read."""
-    files = {
-        canonical(value.live): (setting, value.live)
-        for study in plan.studies.values()
-        for case in study.cases
-        for setting in specs.VARIANTS
-        for value in case.axes[setting]
-        if isinstance(value.live, dict) and "file" in value.live
-    }
-    nodes: dict[str, list[str]] = {}
-    labelled = set()
-    for key, (setting, given) in files.items():
-        spec = specs.parse_setting(setting, given)
-        assert isinstance(spec, specs.TableFile)
-        if isinstance(spec, specs.NetworkFile):
-            network = read_network(spec.file, **spec.reader_options())
-            if network.labelled:
-                nodes[key] = list(network.labels)
-            free = int((network.matrix.sum(axis=1) == 0).sum())
-            notes = (*network.notes, f"normalize: {spec.normalize}", f"nodes without inputs, which run free: {free:,}")
-        elif setting == "omega":
-            frequencies = read_frequencies(spec.file, **spec.reader_options())
-            notes = frequencies.notes
-            if frequencies.labels is not None:
-                labelled.add(key)
-        else:
-            notes = read_curve(spec.file, **spec.reader_options())[2]
-        yield f"{spec.file} ({setting})"
-        yield from (f"  {note}" for note in notes)
-    cases = (case for study in plan.studies.values() for case in study.cases)
-    yield from dict.fromkeys(note for case in cases for note in _pairings(case, nodes, labelled))
+def duration(seconds: float) -> str:
+    """An estimate to about two digits, in the smallest unit that keeps it below 100."""
+    if seconds < 10:
+        return f"{seconds:.2g} s"
+    if seconds < 100:
+        return f"{seconds:.0f} s"
+    if seconds < 100 * 60:
+        return f"{seconds / 60:.0f} min"
+    return f"{seconds / 3600:,.1f} h"
 
 
-def _pairings(case: Case, nodes: dict[str, list[str]], labelled: set[str]) -> Iterator[str]:
-    """Frequencies that have no labels, and so are given to a labelled network's nodes by position."""
-    for network in (value.live for value in case.axes["network"] if canonical(value.live) in nodes):
-        order = ", ".join(nodes[canonical(network)][:3])
-        for omega in (value.live for value in case.axes["omega"] if isinstance(value.live, dict)):
-            if "distribution" not in omega and canonical(omega) not in labelled:
-                yield (
-                    f"{omega.get('file', 'omega.values')}: the frequencies have no labels, so they go to the nodes of "
-                    f"{network['file']} in the order {order}, …. A file with labels is matched by name."
-                )
+def work_left(plan: Plan) -> str:
+    """The line that a sweep starts with. Runs that are the same task count once."""
+    total = len({key for study in plan.studies.values() for key in study.tasks})
+    new_tasks = [task for study in plan.studies.values() for task in study.new_tasks]
+    done = f"{total - len(new_tasks):,} of {total:,} runs are done"
+    if not new_tasks:
+        return f"{done}."
+    return f"{done}; the rest take about {duration(sum(task.cost.seconds for task in new_tasks))} on one core."
 
 
-def study_rows(plan: Plan) -> Iterator[tuple[str, ...]]:
-    yield "study", "measure", "points", "runs", "runs to do", "jobs", "estimated time"
-    for study in plan.studies.values():
-        tasks = [task for job in study.jobs.values() for task in job]
-        counts = (len(study.points), len(study.keys), len(tasks), len(study.jobs))
-        yield study.name, study.measure, *(f"{n:,}" for n in counts), duration(sum(task.cost.seconds for task in tasks))
+class StudySummary(NamedTuple):
+    """A row of the table that `phasehop check` prints. The fields' names are its heads."""
+
+    study: str
+    measure: str
+    points: str
+    runs: str
+    runs_to_do: str
+    jobs: str
+    estimated_time: str
 
 
-def lineage(path: Path, rows: int | None) -> dict[str, Any]:
-    """A file's provenance, with that of its parents in turn, down to the first `rows` records of each shard."""
-    seen: set[Path] = set()
-
-    def follow(file: Path) -> dict[str, Any]:
-        provenance = read_provenance(file)
-        if provenance["kind"] == "shard":
-            table = read_parquet(file, ["task", "record", "seed"]).group_by(
-                ["task", "record", "seed"], use_threads=False
-            )
-            records = table.aggregate([]).slice(0, rows).to_pylist()
-            provenance["tasks"] = len(provenance["tasks"])
-            provenance["records"] = [row | {"record": json.loads(row["record"])} for row in records]
-        parents = []
-        for parent, digest in parents_of(file, provenance).items():
-            entry: dict[str, Any] = {"file": str(parent), "sha256": digest}
-            if not parent.is_file() or file_hash(parent) != digest:
-                entry["status"] = "changed since" if parent.is_file() else "missing"
-            elif parent not in seen:
-                seen.add(parent)
-                with suppress(Damaged):  # a source file, such as a manuscript, has no record of its own
-                    entry |= follow(parent)
-            parents.append(entry)
-        return {"file": str(file)} | provenance | {"parents": parents}
-
-    return follow(path)
+def summarise(study: StudyPlan) -> StudySummary:
+    return StudySummary(
+        study=study.name,
+        measure=study.measure,
+        points=f"{len(study.points):,}",
+        runs=f"{len(study.keys):,}",
+        runs_to_do=f"{len(study.new_tasks):,}",
+        jobs=f"{len(study.jobs):,}",
+        estimated_time=duration(sum(task.cost.seconds for task in study.new_tasks)),
+    )

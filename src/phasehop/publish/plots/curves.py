@@ -1,8 +1,6 @@
-"""Estimates against a study's longest axis, with a colour for the next axis and panels for the rest."""
+"""Estimates against one axis of a study, with a colour for the next axis and panels for the rest."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,164 +9,154 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from phasehop.publish.plots import layout, marks, style
-from phasehop.publish.plots.study import Study
+from phasehop.publish.plots.marks import Trace
+from phasehop.publish.plots.roles import Roles, assign_roles
+from phasehop.publish.plots.view import StudyView
 
-_MOST_NAMES, _MOST_OSCILLATORS = 40, 12
-_DARK = "0.15"
+_NO_HUE = "0.15"  # the grey of what belongs to no colour
+_NAME_WIDTH = 28  # characters a line, on an axis or in the legend
+_LOGARITHMIC = ("Q", "tau")  # the values whose names start so may span decades
 
-
-@dataclass(frozen=True)
-class _Roles:
-    x: str
-    hue: str
-    palette: dict[Any, style.Colour]
-    names: list[Any] | None  # the values of x, if it is text
-    each: bool  # whether each oscillator has a series of its own
-
-
-def _oscillators(study: Study) -> str:
-    """The column that best tells oscillators apart: their names, if they have them and are few."""
-    named = "node" in study.rows and study.rows["node"].notna().all() and study.levels("node") <= _MOST_NAMES
-    return "node" if named else "oscillator"
+# A text axis runs down the side. Each name has a strip, in which its series stand one below the other.
+_MARGIN_INCHES = 0.7
+_INCHES_PER_NAME = 0.2
+_INCHES_PER_SERIES = 0.025
+_MOST_SERIES_WITH_ROOM = 8
+_USUAL_ENGINE_COUNT = 3
+_SERIES_SPACING = 0.2  # of a strip
+_FILLED_SHARE = 0.7  # of a strip, at most
 
 
-def _choose_x(study: Study) -> str:
-    """The longest numeric axis, the innermost of equals. Two numbers make no curve, so a text axis can beat them."""
-    if study.index == ["t"] and study.levels("t") > 1:
-        return "t"
-    x = max(
-        reversed(study.axes),
-        key=lambda name: (study.is_numeric(name) and study.levels(name) > 2, study.levels(name)),
-        default="engine",
-    )
-    long = study.is_numeric(x) and study.levels(x) > 3
-    return _oscillators(study) if "oscillator" in study.index and study.levels("oscillator") > 1 and not long else x
-
-
-def _choose_hue(study: Study, others: list[str], each: bool) -> str:
-    """The axis to colour by: m, or else the longest. Failing that the oscillators, if `each` has a series."""
-    if others:
-        return max(others, key=lambda name: (name == "m", study.levels(name)))
-    return _oscillators(study) if each and study.levels(_oscillators(study)) <= len(style.PALETTE) else "engine"
-
-
-def _keep(study: Study, name: str, most: int) -> tuple[Study, list[Any]]:
-    """The study with at most `most` values of this column, and those values. Limits and unset values stay."""
-    column = study.rows[name]
-    every = column[column != np.inf].dropna().unique().tolist()
-    kept = layout.thinned(
-        study, sorted(every) if study.is_numeric(name) else every, most, f"values of {style.label(name)}"
-    )
-    return replace(study, rows=study.rows[column.isin([*kept, np.inf]) | column.isna()]), kept
-
-
-def _colours(study: Study, hue: str, levels: list[Any]) -> list[style.Colour]:
-    if hue == "engine":
-        return [marks.engine_colour(level) for level in levels]
-    ordered = study.is_numeric(hue) and hue not in ("m", "oscillator") and len(levels) > 4
-    return style.ramp(len(levels)) if ordered else style.colours(hue, levels)
-
-
-def plot_curves(study: Study) -> Figure:
+def plot_curves(study: StudyView) -> Figure:
     layout.note_missing(study)
-    x, names = _choose_x(study), None
-    others = [name for name in study.axes if name != x]
-    each = "oscillator" in study.index and study.levels("oscillator") > 1 and x not in ("oscillator", "node")
-    hue = _choose_hue(study, others, each)
-    if study.index == ["t"] and x != "t":
-        study.notes.append(style.setting("t", study.rows["t"].iloc[0]))
-    if each:
-        study.notes.append("a series for each oscillator")
-        study, _ = _keep(study, "oscillator", _MOST_OSCILLATORS)
-    if not study.is_numeric(x):
-        study, names = _keep(study, x, _MOST_NAMES)
-    study, levels = _keep(study, hue, len(style.PALETTE))
-    roles = _Roles(x, hue, dict(zip(levels, _colours(study, hue, levels), strict=True)), names, each)
-    count = len(study.values)
-    facets = [name for name in others if name != hue]
-    panels = layout.split(study, facets, layout.MOST_PANELS // count, share_limits=True)
-    side_by_side = 1 if x == "engine" else min(study.rows.groupby(["engine", hue]).ngroups if hue != "engine" else 3, 8)
-    figure, plots = layout.grid(
-        len(panels), count, 2.4 if names is None else 0.7 + len(names) * (0.2 + 0.025 * side_by_side)
-    )
-    for k, y in enumerate(study.values):
-        for ax, (title, rows) in zip(plots[k::count], panels, strict=True):
-            ax.set_title(title)
-            _draw_panel(ax, rows, y, roles)
+    study, roles = assign_roles(study)
+    panels = layout.split(study, roles.facets, most=layout.MOST_PLOTS // len(study.values), share_limits=True)
+    figure, plots = layout.grid(len(panels), len(study.values), height=_plot_height(study, roles))
+    for y, axes in zip(study.values, plots, strict=True):
+        for ax, panel in zip(axes, panels, strict=True):
+            ax.set_title(panel.title)
+            _draw_panel(ax, panel.rows, y, roles)
             _set_axes(ax, study.rows, y, roles)
-        for ax in plots[k + count :: count]:
-            ax.sharex(plots[k])
-            ax.sharey(plots[k])
-        plots[k].autoscale(axis="both" if names is None else "x")
+        first, *others = axes
+        for ax in others:
+            ax.sharex(first)
+            ax.sharey(first)
+        first.autoscale(axis="both" if roles.names is None else "x")
     _add_legend(figure, study, roles)
+    if roles.names is None and study.rows[roles.x].isna().any():
+        study.notes.append(f"level lines have no {style.label(roles.x)}")
+    if (study.rows[[f"{y}_se" for y in study.values]] > 0).any(axis=None):
+        study.notes.append("errors are ±1 s.e.")
     return layout.finish(figure, study)
 
 
-def _series(rows: pd.DataFrame, y: str, roles: _Roles) -> Iterator[tuple[str, style.Colour, pd.DataFrame]]:
-    """Each engine's series. A theory that is the same for every colour is drawn once, in none of them."""
-    for engine, own in rows.groupby("engine", sort=False):
-        parts = [part for _, part in own.groupby(roles.hue, sort=False, dropna=False)]
-        shown = [part[[roles.x, y, "flag"]].reset_index(drop=True) for part in parts]
-        several = len(parts) > 1 and len(parts) >= len(roles.palette)
-        shared = engine != "ssa" and (several or (engine, roles.hue) == ("kuramoto", "scheme"))
-        shared = shared and all(values.equals(shown[0]) for values in shown)
-        for part in parts[:1] if shared else parts:
-            colour = _DARK if shared else roles.palette.get(part[roles.hue].iloc[0], _DARK)
-            for series in [series for _, series in part.groupby("oscillator")] if roles.each else [part]:
-                yield str(engine), colour, series
+def _plot_height(study: StudyView, roles: Roles) -> float:
+    """In inches. It grows with the names on a text axis, and with the series beside each."""
+    if roles.names is None:
+        return layout.PLOT_HEIGHT
+    if roles.x == "engine":
+        series = 1
+    elif roles.hue == "engine":
+        series = _USUAL_ENGINE_COUNT
+    else:
+        series = min(study.rows.groupby(["engine", roles.hue]).ngroups, _MOST_SERIES_WITH_ROOM)
+    return _MARGIN_INCHES + len(roles.names) * (_INCHES_PER_NAME + _INCHES_PER_SERIES * series)
 
 
-def _draw_panel(ax: Axes, rows: pd.DataFrame, y: str, roles: _Roles) -> None:
+def _traces(rows: pd.DataFrame, y: str, roles: Roles) -> Iterator[Trace]:
+    """A panel's series: one for each engine and colour, and for each oscillator if the roles say so."""
+    for engine, engine_rows in rows.groupby("engine", sort=False):
+        by_hue = [part for _, part in engine_rows.groupby(roles.hue, sort=False, dropna=False)]
+        if _ignores_hue(str(engine), by_hue, y, roles):
+            coloured = [(by_hue[0], _NO_HUE)]
+        else:
+            coloured = [(part, roles.palette.get(part[roles.hue].iloc[0], _NO_HUE)) for part in by_hue]
+        for part, colour in coloured:
+            pieces = [piece for _, piece in part.groupby("oscillator")] if roles.per_oscillator else [part]
+            for piece in pieces:
+                finite = piece.assign(**{y: piece[y].where(np.isfinite(piece[y]))})  # ∞ leaves a gap, like NaN
+                yield Trace(rows=finite, x=roles.x, y=y, engine=str(engine), colour=colour)
+
+
+def _ignores_hue(engine: str, by_hue: list[pd.DataFrame], y: str, roles: Roles) -> bool:
+    """Whether this is a theory that is the same for every colour, and so is drawn once, in none of them."""
+    if engine == "ssa":
+        return False
+    has_every_colour = len(by_hue) > 1 and len(by_hue) >= len(roles.palette)
+    has_no_scheme = engine == "kuramoto" and roles.hue == "scheme"
+    if not (has_every_colour or has_no_scheme):
+        return False
+    drawn = [part[[roles.x, y, "flag"]].reset_index(drop=True) for part in by_hue]
+    return all(values.equals(drawn[0]) for values in drawn)
+
+
+def _draw_panel(ax: Axes, rows: pd.DataFrame, y: str, roles: Roles) -> None:
     if not np.isfinite(rows[y]).any():
         ax.text(0.5, 0.5, "no finite value", ha="center", va="center", color="0.4", transform=ax.transAxes)
-    series, alone = list(_series(rows, y, roles)), rows["engine"].nunique() == 1
-    for k, (engine, colour, part) in enumerate(series):
-        part = part.assign(**{y: part[y].where(np.isfinite(part[y]))})
+    traces = list(_traces(rows, y, roles))
+    one_engine = rows["engine"].nunique() == 1
+    for number, trace in enumerate(traces):
         if roles.names is not None:
-            shift = 0 if roles.x == "engine" else (k - (len(series) - 1) / 2) * min(0.2, 0.7 / len(series))
-            places = part[roles.x].map({name: place + shift for place, name in enumerate(roles.names)})
-            marks.beside_names(ax, part, places, y, engine, colour)
+            shift = 0 if roles.x == "engine" else _shift_in_strip(number, len(traces))
+            marks.beside_names(ax, trace, places={name: place + shift for place, name in enumerate(roles.names)})
         elif roles.x == "oscillator":
-            marks.points(ax, part, roles.x, y, engine, colour)
+            marks.points(ax, trace)
         else:
-            marks.curve(ax, part, roles.x, y, engine, colour, joined=alone)
+            marks.curve(ax, trace, join_samples=one_engine)
 
 
-def _set_axes(ax: Axes, rows: pd.DataFrame, y: str, roles: _Roles) -> None:
-    along, up = (ax.xaxis, ax.yaxis) if roles.names is None else (ax.yaxis, ax.xaxis)
+def _shift_in_strip(number: int, count: int) -> float:
+    """How far from the middle of a name's strip this one of `count` series stands."""
+    return (number - (count - 1) / 2) * min(_SERIES_SPACING, _FILLED_SHARE / count)
+
+
+def _set_axes(ax: Axes, rows: pd.DataFrame, y: str, roles: Roles) -> None:
+    """Labels and scales, from the `rows` of all panels, so that these agree."""
     ax.ticklabel_format(useOffset=False)
-    up.set_label_text(style.label(y))
+    value_axis = ax.yaxis if roles.names is None else ax.xaxis
+    value_axis.set_label_text(style.label(y))
     if not np.isfinite(rows[y]).any():
-        up.set_ticks([])
-    layout.set_scale(up, rows[y], y.startswith(("Q", "tau")) and layout.wants_log(rows[y]))
+        value_axis.set_ticks([])
+    layout.set_scale(value_axis, rows[y], log=y.startswith(_LOGARITHMIC) and layout.wants_log(rows[y]))
     if roles.names is None:
-        along.set_label_text(style.label(roles.x))
-        layout.set_scale(along, rows[roles.x], layout.wants_log(rows[roles.x]))
-        placed = rows[roles.x][np.isfinite(rows[roles.x])]
-        ax.update_datalim([(placed.min(), 1), (placed.max(), 1)], updatey=False)  # also where values are missing
+        _set_numeric_x(ax, rows, roles.x)
     else:
-        along.set_ticks(range(len(roles.names)), [style.literal(name, 28) for name in roles.names])
-        ax.set_ylim(len(roles.names) - 0.5, -0.5)
-        ax.hlines(np.arange(1, len(roles.names)) - 0.5, 0, 1, "0.9", lw=0.6, transform=ax.get_yaxis_transform())
+        _set_names(ax, roles.names)
 
 
-def _add_legend(figure: Figure, study: Study, roles: _Roles) -> None:
-    rows, entries = study.rows, []
+def _set_numeric_x(ax: Axes, rows: pd.DataFrame, x: str) -> None:
+    ax.set_xlabel(style.label(x))
+    layout.set_scale(ax.xaxis, rows[x], log=layout.wants_log(rows[x]))
+    finite = rows[x][np.isfinite(rows[x])]
+    ax.update_datalim([(finite.min(), 1), (finite.max(), 1)], updatey=False)  # also where values are missing
+
+
+def _set_names(ax: Axes, names: list[object]) -> None:
+    """The names from the top down, with a faint line between their strips."""
+    ax.set_yticks(range(len(names)), [style.literal(name, _NAME_WIDTH) for name in names])
+    ax.set_ylim(len(names) - 0.5, -0.5)
+    borders = np.arange(1, len(names)) - 0.5
+    ax.hlines(borders, xmin=0, xmax=1, colors="0.9", linewidth=0.6, transform=ax.get_yaxis_transform())
+
+
+def _add_legend(figure: Figure, study: StudyView, roles: Roles) -> None:
+    """Entries for the colours, the engines and flagged rows, where the axes don't show them already."""
+    rows = study.rows
+    entries: list[tuple[Line2D, str]] = []
     if roles.hue != "engine":
-        for level, colour in roles.palette.items():
-            entries.append((Line2D([], [], color=colour, lw=3), style.setting(roles.hue, level, 28)))
+        for value, colour in roles.palette.items():
+            entries.append((marks.colour_key(colour), style.setting(roles.hue, value, _NAME_WIDTH)))
         if rows[roles.hue].isna().any():
-            entries.append((Line2D([], [], color=_DARK, lw=3), f"no {style.label(roles.hue)} set"))
+            entries.append((marks.colour_key(_NO_HUE), f"no {style.label(roles.hue)} set"))
     if roles.x != "engine":
+        has_curves = roles.names is None and roles.x != "oscillator"
         for engine, part in rows.groupby("engine", sort=False):
-            lined = roles.names is None and roles.x != "oscillator" and marks.is_lined(part, roles.x, str(engine))
-            colour = roles.palette[engine] if roles.hue == "engine" else _DARK
-            entries.append((marks.sample(str(engine), colour, lined), str(engine)))
-    if np.isfinite(rows[rows["flag"] != ""][study.values].to_numpy(float)).any():
-        entries.append((Line2D([], [], color=_DARK, ls="", marker="o", markersize=4, mfc="white", mew=0.6), "flagged"))
-    if roles.names is None and rows[roles.x].isna().any():
-        study.notes.append(f"level lines have no {style.label(roles.x)}")
-    if (rows[[f"{y}_se" for y in study.values]] > 0).any(axis=None):
-        study.notes.append("errors are ±1 s.e.")
+            lined = has_curves and marks.is_lined(part, roles.x, str(engine))
+            colour = roles.palette[engine] if roles.hue == "engine" else _NO_HUE
+            entries.append((marks.engine_key(str(engine), colour, lined=lined), str(engine)))
+    flagged_values = rows[rows["flag"] != ""][study.values].to_numpy(float)
+    if np.isfinite(flagged_values).any():
+        entries.append((marks.flag_key(_NO_HUE), "flagged"))
     if entries:
-        figure.legend(*zip(*entries, strict=True), loc="outside right center")
+        handles, labels = zip(*entries, strict=True)
+        figure.legend(handles, labels, loc="outside right center")

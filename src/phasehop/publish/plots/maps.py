@@ -1,6 +1,7 @@
 """Colour maps, for a study that fills a plane of two long axes."""
 
-import matplotlib as mpl
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -9,61 +10,96 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
 from phasehop.publish.plots import layout, style
-from phasehop.publish.plots.study import Study
+from phasehop.publish.plots.view import StudyView
+
+_ALWAYS_LINEAR = ("R", "rho")  # they lie between 0 and 1
+_MISSING = "0.8"  # the grey behind the cells, which shows where one has no value
+_SHORT_COLOUR_BAR_FROM = 4  # panels, which then stand in several rows
+
+# The dots on flagged cells, in points.
+_LARGEST_DOT = 2
+_DOTS_ACROSS_A_PLOT = 60  # their sizes' sum along a side, so that they shrink with the cells
 
 
-def map_axes(study: Study) -> tuple[str, str] | None:
+class Plane(NamedTuple):
+    x: str
+    y: str
+    log_x: bool
+    log_y: bool
+
+
+def find_plane(study: StudyView) -> Plane | None:
     """Two numeric axes, both with more values than there are colours for curves, that every panel has in full."""
     if "oscillator" in study.index:
         return None
-    numeric = [name for name in reversed(study.axes) if study.is_numeric(name)]
     times = [name for name in study.index if study.levels(name) > 1]
-    plane = [*times, *sorted(numeric, key=study.levels, reverse=True)][:2]
-    if len(plane) < 2 or min(map(study.levels, plane)) <= len(style.PALETTE) or study.rows[plane].isna().any(axis=None):
+    innermost_first = [name for name in reversed(study.axes) if study.is_numeric(name)]
+    candidates = [*times, *sorted(innermost_first, key=study.levels, reverse=True)]
+    if len(candidates) < 2:
         return None
-    panels = study.rows.groupby(_facets(study, *plane), dropna=False)
-    sides = panels[plane].nunique().to_numpy()
-    return (plane[0], plane[1]) if (sides.prod(axis=1) == panels.size()).all() and sides.min() > 1 else None
+    x, y = candidates[:2]
+    if min(study.levels(x), study.levels(y)) <= len(style.PALETTE) or not _fills_every_panel(study, x, y):
+        return None
+    return Plane(x=x, y=y, log_x=layout.wants_log(study.rows[x]), log_y=layout.wants_log(study.rows[y]))
 
 
-def _facets(study: Study, *plane: str) -> list[str]:
-    return ["engine", *(name for name in study.axes if name not in plane)]
+def _facets(study: StudyView, x: str, y: str) -> list[str]:
+    return ["engine", *study.axes_but(x, y)]
 
 
-def plot_maps(study: Study, x: str, y: str) -> Figure:
-    count = len(study.values)
-    panels = layout.split(study, _facets(study, x, y), layout.MOST_PANELS // count)
-    figure, plots = layout.grid(len(panels), count, xlabel=style.label(x), ylabel=style.label(y), facecolor="0.8")
-    logs = layout.wants_log(study.rows[x]), layout.wants_log(study.rows[y])
-    for k, value in enumerate(study.values):
-        finite = study.rows[value][np.isfinite(study.rows[value])]
-        scale = LogNorm if value not in ("R", "rho") and layout.wants_log(finite) else Normalize
-        norm = scale(finite.min(), finite.max()) if finite.nunique() > 1 else Normalize()
-        for ax, (title, rows) in zip(plots[k::count], panels, strict=True):
-            mesh = _draw(ax, rows, x, y, value, logs, norm)
-            ax.set_title(title)
-            if count > 1:
+def _fills_every_panel(study: StudyView, x: str, y: str) -> bool:
+    """Whether each panel's rows cross several values of x with several of y, with none missing."""
+    if study.rows[[x, y]].isna().any(axis=None):
+        return False
+    panels = study.rows.groupby(_facets(study, x, y), dropna=False)
+    sides = panels[[x, y]].nunique().to_numpy()  # [panel, 2]
+    return bool((sides.prod(axis=1) == panels.size()).all() and sides.min() > 1)
+
+
+def plot_maps(study: StudyView, plane: Plane) -> Figure:
+    """A map of each value in each panel. The maps of one value share their colour scale."""
+    panels = layout.split(study, _facets(study, plane.x, plane.y), most=layout.MOST_PLOTS // len(study.values))
+    figure, plots = layout.grid(
+        len(panels), len(study.values), xlabel=style.label(plane.x), ylabel=style.label(plane.y), facecolor=_MISSING
+    )
+    one_colour_bar = len(study.values) == 1
+    for value, axes in zip(study.values, plots, strict=True):
+        norm = _colour_scale(study.rows, value)
+        for ax, panel in zip(axes, panels, strict=True):
+            mesh = _draw_map(ax, panel.rows, plane, value, norm)
+            ax.set_title(panel.title)
+            if not one_colour_bar:
                 figure.colorbar(mesh, ax=ax, label=style.label(value))
-        if count == 1:
-            figure.colorbar(mesh, ax=plots, label=style.label(value), shrink=1 if len(panels) < 4 else 0.5)
+        if one_colour_bar:
+            shrink = 1 if len(panels) < _SHORT_COLOUR_BAR_FROM else 0.5
+            figure.colorbar(mesh, ax=axes, label=style.label(value), shrink=shrink)
     layout.note_missing(study)
     if (study.rows["flag"] != "").any():
         study.notes.append("dotted cells are flagged")
     return layout.finish(figure, study)
 
 
-def _draw(
-    ax: Axes, rows: pd.DataFrame, x: str, y: str, value: str, logs: tuple[bool, bool], norm: Normalize
-) -> QuadMesh:
-    cells = rows.pivot(index=y, columns=x, values=value)
-    borders = layout.edges(cells.columns, logs[0]), layout.edges(cells.index, logs[1])
-    colours = mpl.colormaps["mako"]
-    mesh = ax.pcolormesh(*borders, np.ma.masked_invalid(cells.to_numpy()), cmap=colours, norm=norm, rasterized=True)
+def _colour_scale(rows: pd.DataFrame, value: str) -> Normalize:
+    finite = rows[value][np.isfinite(rows[value])]
+    if finite.nunique() < 2:
+        return Normalize()
+    if value not in _ALWAYS_LINEAR and layout.wants_log(finite):
+        return LogNorm(finite.min(), finite.max())
+    return Normalize(finite.min(), finite.max())
+
+
+def _draw_map(ax: Axes, rows: pd.DataFrame, plane: Plane, value: str, norm: Normalize) -> QuadMesh:
+    cells = rows.pivot(index=plane.y, columns=plane.x, values=value)
+    x_borders = layout.cell_borders(cells.columns, log=plane.log_x)
+    y_borders = layout.cell_borders(cells.index, log=plane.log_y)
+    values = np.ma.masked_invalid(cells.to_numpy())
+    mesh = ax.pcolormesh(x_borders, y_borders, values, cmap="mako", norm=norm, rasterized=True)
     flagged = rows[rows["flag"] != ""]
     if len(flagged):
-        size = min(2, 60 / max(cells.shape))
-        ax.plot(flagged[x], flagged[y], "o", color=style.PALETTE[1], markersize=size, mew=0, rasterized=True)
-    layout.set_scale(ax.xaxis, rows[x], logs[0])
-    layout.set_scale(ax.yaxis, rows[y], logs[1])
-    ax.set(xlim=borders[0][[0, -1]], ylim=borders[1][[0, -1]])
+        size = min(_LARGEST_DOT, _DOTS_ACROSS_A_PLOT / max(cells.shape))
+        x, y = flagged[plane.x], flagged[plane.y]
+        ax.plot(x, y, "o", color=style.PALETTE[1], markersize=size, markeredgewidth=0, rasterized=True)
+    layout.set_scale(ax.xaxis, rows[plane.x], log=plane.log_x)
+    layout.set_scale(ax.yaxis, rows[plane.y], log=plane.log_y)
+    ax.set(xlim=(x_borders[0], x_borders[-1]), ylim=(y_borders[0], y_borders[-1]))
     return mesh

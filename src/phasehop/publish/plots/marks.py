@@ -1,5 +1,7 @@
 """How one engine's series is drawn: dots for samples, lines for theory, hollow markers for flagged rows."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,67 +11,119 @@ from matplotlib.lines import Line2D
 
 from phasehop.publish.plots import style
 
-_MARKERS = {"ssa": "o", "exact": "D", "lna": "s", "kuramoto": "^", "meanfield": "v"}
-_CROWD = 80  # more error bars than this merge into a band
+MARKERS = {"ssa": "o", "exact": "D", "lna": "s", "kuramoto": "^", "meanfield": "v"}
+
+# Numbers of points in a series.
+_SMALL_MARKERS_FROM = 50
+_MOST_ERROR_BARS = 80  # more would merge, and are drawn as a band
+
+_LEVEL_SPAN = {"xmin": 0.02, "xmax": 0.98}  # of a plot's width, so that the markers at a level's ends show whole
+
+
+@dataclass(frozen=True)
+class Trace:
+    """One series: column `y` against column `x`. Its rows also have `y`'s standard error and `flag`."""
+
+    rows: pd.DataFrame
+    x: str
+    y: str
+    engine: str
+    colour: style.Colour
+
+    @property
+    def marker(self) -> str:
+        return MARKERS[self.engine]
 
 
 def engine_colour(engine: str) -> style.Colour:
-    return style.PALETTE[list(_MARKERS).index(engine)]
+    return style.PALETTE[list(MARKERS).index(engine)]
 
 
-def is_lined(rows: pd.DataFrame, x: str, engine: str) -> bool:
-    return engine != "ssa" and (rows[x].nunique() > 1 or not np.isfinite(rows[x]).all())
-
-
-def sample(engine: str, colour: style.Colour, lined: bool) -> Line2D:
-    """The engine's entry in a legend."""
-    look: dict[str, Any] = {"ls": style.LINES[engine]} if lined else {"ls": "", "marker": _MARKERS[engine], "ms": 4}
-    return Line2D([], [], color=colour, **look)
-
-
-def points(ax: Axes, rows: pd.DataFrame, x: str, y: str, engine: str, colour: style.Colour) -> None:
-    if len(rows) <= _CROWD:
-        style.dots(ax, rows, x, y, colour, marker=_MARKERS[engine], markersize=3.4 if len(rows) < 50 else 2.2)
+def points(ax: Axes, trace: Trace) -> None:
+    """Markers with error bars, or with a band if there are many."""
+    rows, x, y, colour = trace.rows, trace.x, trace.y, trace.colour
+    if len(rows) <= _MOST_ERROR_BARS:
+        size = 3.4 if len(rows) < _SMALL_MARKERS_FROM else 2.2
+        style.dots(ax, rows, x, y, colour, marker=trace.marker, markersize=size)
         return
     rows = rows.sort_values(x)
     style.band(ax, rows, x, y, colour)
-    flagged = rows["flag"] != ""
-    for part, face in ((rows[~flagged], colour), (rows[flagged], "white")):
-        ax.plot(part[x], part[y], _MARKERS[engine], color=colour, mfc=face, ms=1.6, mew=0.3, rasterized=len(rows) > 999)
+    look = {"markersize": 1.6, "markeredgewidth": 0.3, "rasterized": len(rows) >= style.RASTER_POINTS}
+    for part, face in style.filled_and_hollow(rows, colour):
+        ax.plot(part[x], part[y], trace.marker, color=colour, markerfacecolor=face, **look)  # type: ignore[arg-type]
 
 
-def curve(ax: Axes, rows: pd.DataFrame, x: str, y: str, engine: str, colour: style.Colour, joined: bool) -> None:
-    """A series over a numeric x. `joined` adds a faint line through samples, for when there is no theory."""
-    placed = np.isfinite(rows[x])
-    for _, row in rows[~placed].dropna(subset=y).iterrows():
-        _level(ax, row, y, engine, colour)
-    rows = rows[placed].sort_values(x)
-    if engine != "ssa":
+def curve(ax: Axes, trace: Trace, *, join_samples: bool) -> None:
+    """A series over a numeric x. `join_samples` adds a faint line through them, for when there is no theory."""
+    x, y = trace.x, trace.y
+    has_place = np.isfinite(trace.rows[x])
+    for _, row in trace.rows[~has_place].dropna(subset=y).iterrows():
+        _level(ax, trace, row)
+    rows = trace.rows[has_place].sort_values(x)
+    if trace.engine != "ssa":
         if len(rows) > 1:
-            style.line(ax, rows, x, y, colour, linestyle=style.LINES[engine])
+            style.line(ax, rows, x, y, trace.colour, linestyle=style.LINES[trace.engine])
         isolated = rows[y].shift(1).isna() & rows[y].shift(-1).isna()  # a line would not show these
         rows = rows[isolated | (rows["flag"] != "")]
-    elif joined and len(rows) <= _CROWD:
-        ax.plot(rows[x], rows[y], color=colour, linewidth=0.6, alpha=0.4)
-    points(ax, rows, x, y, engine, colour)
+    elif join_samples and len(rows) <= _MOST_ERROR_BARS:
+        ax.plot(rows[x], rows[y], color=trace.colour, linewidth=0.6, alpha=0.4)
+    points(ax, replace(trace, rows=rows))
 
 
-def _level(ax: Axes, row: "pd.Series[Any]", y: str, engine: str, colour: style.Colour) -> None:
-    """A value that doesn't depend on x."""
-    marker = _MARKERS[engine] if row["flag"] or engine == "ssa" else ""
-    look = {"marker": marker, "markersize": 3.4, "mew": 0.6, "mfc": "white" if row["flag"] else colour}
-    ax.axhline(row[y], 0.02, 0.98, color=colour, linestyle=style.LINES.get(engine, "-"), **look)
-    ax.update_datalim([(1, row[y])], updatex=False)
-    if (se := row[f"{y}_se"]) > 0:
-        ax.axhspan(row[y] - se, row[y] + se, 0.02, 0.98, color=colour, alpha=0.2, linewidth=0)
+def _level(ax: Axes, trace: Trace, row: "pd.Series[Any]") -> None:
+    """A horizontal line, for a value that doesn't depend on x."""
+    value, se = row[trace.y], row[f"{trace.y}_se"]
+    ax.axhline(
+        value,
+        **_LEVEL_SPAN,
+        color=trace.colour,
+        linestyle=style.LINES.get(trace.engine, "-"),
+        marker=trace.marker if row["flag"] or trace.engine == "ssa" else "",
+        markersize=3.4,
+        markeredgewidth=0.6,
+        markerfacecolor=style.HOLLOW if row["flag"] else trace.colour,
+    )
+    ax.update_datalim([(1, value)], updatex=False)
+    if se > 0:
+        ax.axhspan(value - se, value + se, **_LEVEL_SPAN, color=trace.colour, alpha=style.BAND_ALPHA, linewidth=0)
 
 
-def beside_names(
-    ax: Axes, rows: pd.DataFrame, places: "pd.Series[Any]", y: str, engine: str, colour: style.Colour
-) -> None:
-    """A series over a text axis, which runs down the side so that long names fit."""
-    flagged = rows["flag"] != ""
-    look: dict[str, Any] = {"fmt": _MARKERS[engine], "color": colour, "markersize": 4, "mew": 0.6, "elinewidth": 0.7}
-    for kept, face in ((~flagged, colour), (flagged, "white")):
-        if kept.any():
-            ax.errorbar(rows[y][kept], places[kept], xerr=rows[f"{y}_se"][kept].fillna(0), mfc=face, **look)
+def beside_names(ax: Axes, trace: Trace, places: Mapping[Any, float]) -> None:
+    """A series over a text axis, which runs down the side so that long names fit. `places` has each name's height."""
+    for part, face in style.filled_and_hollow(trace.rows, trace.colour):
+        if len(part):
+            ax.errorbar(
+                part[trace.y],
+                part[trace.x].map(places),
+                xerr=part[f"{trace.y}_se"].fillna(0),
+                fmt=trace.marker,
+                color=trace.colour,
+                markerfacecolor=face,
+                markersize=4,
+                markeredgewidth=0.6,
+                elinewidth=0.7,
+            )
+
+
+def is_lined(rows: pd.DataFrame, x: str, engine: str) -> bool:
+    """Whether `curve` draws these rows as a line or a level, and not as markers."""
+    return engine != "ssa" and (rows[x].nunique() > 1 or not np.isfinite(rows[x]).all())
+
+
+# What stands for each of these in a legend.
+
+
+def engine_key(engine: str, colour: style.Colour, *, lined: bool) -> Line2D:
+    if lined:
+        return Line2D([], [], color=colour, linestyle=style.LINES[engine])  # type: ignore[arg-type]
+    return Line2D([], [], color=colour, linestyle="", marker=MARKERS[engine], markersize=4)
+
+
+def colour_key(colour: style.Colour) -> Line2D:
+    return Line2D([], [], color=colour, linewidth=3)
+
+
+def flag_key(colour: style.Colour) -> Line2D:
+    return Line2D(
+        [], [], color=colour, linestyle="", marker="o", markersize=4, markerfacecolor=style.HOLLOW, markeredgewidth=0.6
+    )

@@ -2,89 +2,136 @@
 
 import math
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.gridspec import GridSpec
 
 from phasehop.arrays import Floats
 from phasehop.publish.plots import layout, style
-from phasehop.publish.plots.study import Study
+from phasehop.publish.plots.view import StudyView
 
-_SNAPSHOTS, _MOST_LATTICES, _MOST_CELLS = 4, 6, 1500
-_CYCLE: dict[str, Any] = {"cmap": "twilight", "vmin": 0, "vmax": 2 * np.pi}
+_CYCLIC_COLOURS: dict[str, Any] = {"cmap": "twilight", "vmin": 0, "vmax": 2 * np.pi}
+_MOST_CELLS = 1500  # along a side of a space-time picture: more cells than pixels show nothing more
+_COLOUR_BAR_INCHES = 3.5  # its height, at most
+
+# A figure with a lattice has a row for each panel: a space-time picture, then snapshots.
+_MOST_LATTICE_ROWS = 6
+_SNAPSHOTS = 4
+_ROW_WIDTH, _ROW_HEIGHT = 9.6, 1.9  # inches
+_SPACE_TIME_WIDTH = 1.7  # in widths of a snapshot
+_MOST_OBLONG = 4  # a snapshot whose sides differ by more is stretched
 
 
-def plot_phases(study: Study) -> Figure:
-    first = (study.rows["replica"] == 0) & (study.rows["realization"] == 0)
-    if not first.all():
+class _PhaseHistory(NamedTuple):
+    t: Floats  # [time]
+    theta: Floats  # [time, oscillator], unwrapped
+
+
+def plot_phases(study: StudyView) -> Figure:
+    """A panel for each point, with its first run."""
+    is_first_run = (study.rows["replica"] == 0) & (study.rows["realization"] == 0)
+    if not is_first_run.all():
         study.notes.append("the first run of each point is shown")
-    study = replace(study, rows=study.rows[first])
-    lattices = any(name.startswith("lattice") for name in study.rows["network"].unique())
-    panels = layout.split(study, ["engine", *study.axes], _MOST_LATTICES if lattices else layout.MOST_PANELS)
-    if lattices:  # a row for each, with snapshots to the right
-        figure = style.new_figure(9.6, 0.8 + 1.9 * len(panels))
-        cells = figure.add_gridspec(len(panels), 1 + _SNAPSHOTS, width_ratios=[1.7] + [1] * _SNAPSHOTS)
-        plots = [figure.add_subplot(cells[k, 0]) for k in range(len(panels))]
+    study = replace(study, rows=study.rows[is_first_run])
+    facets = ["engine", *study.axes]
+    if any(_is_lattice(network) for network in study.rows["network"].unique()):
+        figure = _with_snapshots(study, layout.split(study, facets, most=_MOST_LATTICE_ROWS))
     else:
-        figure, plots = layout.grid(len(panels), 1)
-    for k, (ax, (title, rows)) in enumerate(zip(plots, panels, strict=True)):
-        N, network = int(rows["oscillator"].max()) + 1, rows["network"].iloc[0]
-        t, theta = rows["t"].to_numpy()[::N], rows["phase"].to_numpy().reshape(-1, N)
-        ax.set(title=title, xlabel=style.label("t"))
-        if network.startswith("lattice"):
-            width = _width(rows, N)
-            _space_time(ax, study, t, theta[:, :width], "position in the first row")
-            for n, sample in enumerate(np.unique(np.linspace(0, len(t) - 1, _SNAPSHOTS).round().astype(int)), 1):
-                _snapshot(figure.add_subplot(cells[k, n]), t[sample], theta[sample].reshape(-1, width))
-        elif network.startswith("ring") or len(style.PALETTE) < N:
-            _space_time(ax, study, t, theta, "oscillator")
-        else:
-            _lines(ax, t, theta, stepped=rows["engine"].iloc[0] == "ssa")
+        panels = layout.split(study, facets, most=layout.MOST_PLOTS)
+        figure, (plots,) = layout.grid(len(panels), values=1)
+        for ax, panel in zip(plots, panels, strict=True):
+            _draw_over_time(ax, study, panel)
     _add_keys(figure)
     return layout.finish(figure, study)
 
 
-def _width(rows: pd.DataFrame, N: int) -> int:
-    given = rows["network_width"].iloc[0] if "network_width" in rows else math.nan
-    return math.isqrt(N) if pd.isna(given) else int(given)
+def _is_lattice(network: str) -> bool:
+    return network.startswith("lattice")  # its name may go on with a setting
 
 
-def _lines(ax: Axes, t: Floats, theta: Floats, stepped: bool) -> None:
-    for i, phase in enumerate(theta.T):
-        label = style.setting("oscillator", i)
-        ax.plot(t, phase, "o" if len(t) == 1 else "-", label=label, drawstyle="steps-post" if stepped else "default")
+def _history(rows: pd.DataFrame) -> _PhaseHistory:
+    """From the rows of one run, which go through all oscillators at each time."""
+    N = int(rows["oscillator"].max()) + 1
+    return _PhaseHistory(t=rows["t"].to_numpy()[::N], theta=rows["phase"].to_numpy().reshape(-1, N))
+
+
+def _lattice_width(rows: pd.DataFrame) -> int:
+    """As it is set, or else that of a square."""
+    if "network_width" in rows and pd.notna(rows["network_width"].iloc[0]):
+        return int(rows["network_width"].iloc[0])
+    return math.isqrt(int(rows["oscillator"].max()) + 1)
+
+
+def _with_snapshots(study: StudyView, panels: list[layout.Panel]) -> Figure:
+    figure = style.new_figure(width=_ROW_WIDTH, height=layout.TEXT_HEIGHT + _ROW_HEIGHT * len(panels))
+    cells = figure.add_gridspec(len(panels), 1 + _SNAPSHOTS, width_ratios=[_SPACE_TIME_WIDTH] + [1] * _SNAPSHOTS)
+    plots = [figure.add_subplot(cells[row, 0]) for row in range(len(panels))]
+    for row, (ax, panel) in enumerate(zip(plots, panels, strict=True)):
+        _draw_over_time(ax, study, panel)
+        if _is_lattice(panel.rows["network"].iloc[0]):
+            _draw_snapshots(figure, cells, row, panel.rows)
+    return figure
+
+
+def _draw_over_time(ax: Axes, study: StudyView, panel: layout.Panel) -> None:
+    history = _history(panel.rows)
+    network = panel.rows["network"].iloc[0]
+    ax.set(title=panel.title, xlabel=style.label("t"))
+    if _is_lattice(network):
+        first_row = history._replace(theta=history.theta[:, : _lattice_width(panel.rows)])
+        _draw_space_time(ax, study, first_row, ylabel="position in the first row")
+    elif network.startswith("ring") or history.theta.shape[1] > len(style.PALETTE):
+        _draw_space_time(ax, study, history, ylabel="oscillator")
+    else:
+        _draw_lines(ax, history, stepped=panel.rows["engine"].iloc[0] == "ssa")
+
+
+def _draw_lines(ax: Axes, history: _PhaseHistory, stepped: bool) -> None:
+    mark = "o" if len(history.t) == 1 else "-"
+    drawstyle = "steps-post" if stepped else "default"
+    for oscillator, theta in enumerate(history.theta.T):
+        ax.plot(history.t, theta, mark, label=style.setting("oscillator", oscillator), drawstyle=drawstyle)
     ax.set_ylabel(r"unwrapped phase $\theta_i$")
 
 
-def _snapshot(ax: Axes, t: float, theta: Floats) -> None:
-    aspect = "equal" if max(theta.shape) <= 4 * min(theta.shape) else "auto"
-    ax.imshow(theta % (2 * np.pi), origin="lower", interpolation="nearest", aspect=aspect, **_CYCLE)  # type: ignore[arg-type]
-    ax.set_title(f"$t$ = {t:.4g}")
-    ax.set_axis_off()
-
-
-def _space_time(ax: Axes, study: Study, t: Floats, theta: Floats, place: str) -> None:
-    times = layout.thinned(study, range(len(t)), _MOST_CELLS, "times")  # more cells than pixels show nothing more
-    nodes = layout.thinned(study, range(theta.shape[1]), _MOST_CELLS, "oscillators")
-    shown = theta[np.ix_(times, nodes)]
-    if len(times) > 1 and np.median(np.abs(np.diff(shown, axis=0))) > np.pi:
+def _draw_space_time(ax: Axes, study: StudyView, history: _PhaseHistory, ylabel: str) -> None:
+    time_count, N = history.theta.shape
+    times = layout.thinned(study, range(time_count), most=_MOST_CELLS, what="times")
+    oscillators = layout.thinned(study, range(N), most=_MOST_CELLS, what="oscillators")
+    theta = history.theta[np.ix_(times, oscillators)]
+    if len(times) > 1 and np.median(np.abs(np.diff(theta, axis=0))) > np.pi:
         study.notes.append("phases gain over half a turn between times, so stripes are aliased")
-    ax.pcolormesh(layout.edges(t[times]), layout.edges(nodes), shown.T % (2 * np.pi), rasterized=True, **_CYCLE)
-    ax.set_ylabel(place)
-    ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
-    if len(t) == 1:
-        ax.set_xticks(t)
+    t_borders, oscillator_borders = layout.cell_borders(history.t[times]), layout.cell_borders(oscillators)
+    ax.pcolormesh(t_borders, oscillator_borders, theta.T % (2 * np.pi), rasterized=True, **_CYCLIC_COLOURS)
+    ax.set_ylabel(ylabel)
+    layout.set_whole_ticks(ax.yaxis)
+    if time_count == 1:
+        ax.set_xticks(history.t)
+
+
+def _draw_snapshots(figure: Figure, cells: GridSpec, row: int, rows: pd.DataFrame) -> None:
+    """The whole lattice at a few times, in this row of the cells, from its second column on."""
+    history = _history(rows)
+    times = np.unique(layout.evenly_spread(len(history.t), _SNAPSHOTS))
+    for column, time in enumerate(times, start=1):
+        theta = history.theta[time].reshape(-1, _lattice_width(rows)) % (2 * np.pi)
+        aspect: Any = "equal" if max(theta.shape) <= _MOST_OBLONG * min(theta.shape) else "auto"
+        ax = figure.add_subplot(cells[row, column])
+        ax.imshow(theta, origin="lower", interpolation="nearest", aspect=aspect, **_CYCLIC_COLOURS)
+        ax.set_title(f"$t$ = {history.t[time]:.4g}")
+        ax.set_axis_off()
 
 
 def _add_keys(figure: Figure) -> None:
+    """A legend for the lines and a colour bar for the pictures, if there are any."""
     lines = max((ax.lines for ax in figure.axes), key=len)
     if len(lines) > 1:
         figure.legend(handles=list(lines), loc="outside right center")
     if meshes := [mesh for ax in figure.axes for mesh in ax.collections]:
-        shrink = min(1, 3.5 / figure.get_figheight())
+        shrink = min(1, _COLOUR_BAR_INCHES / figure.get_figheight())
         bar = figure.colorbar(meshes[0], ax=figure.axes, label=r"phase $\theta_i$", shrink=shrink, pad=0.02)
         bar.set_ticks([0, np.pi, 2 * np.pi], labels=["0", r"$\pi$", r"$2\pi$"])

@@ -1,4 +1,7 @@
-"""The look that all figures share: dots with error bars for samples, lines for theory, one colour for each m."""
+"""The look that all figures share: dots with error bars for samples, lines for theory, one colour for each m.
+
+Importing this sets matplotlib's defaults.
+"""
 
 import re
 import textwrap
@@ -13,8 +16,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 Colour = Any
+
+# seaborn's colour-blind-safe colours, without its pink and yellow, and with grey last.
 PALETTE = [sns.color_palette("colorblind")[k] for k in (0, 1, 2, 3, 4, 5, 9, 7)]
+HOLLOW = "white"  # the face of a flagged row's marker
+BAND_ALPHA = 0.2
+RASTER_POINTS = 1000  # a series of about this many points or more goes into a PDF as pixels, to keep it small
 LINES = {"exact": "-", "lna": "--", "kuramoto": ":", "meanfield": "-."}
+
+# Columns as matplotlib's mathematics. Any other is shown by its name.
 LABELS = {
     "kappa": r"$\kappa$",
     "omega": r"$\omega$",
@@ -30,7 +40,15 @@ LABELS = {
     "Q_tail": r"$Q_\mathrm{tail}$",
     "frequency": r"mean frequency $\Omega$",
 } | {name: f"${name}$" for name in "mNRQTt"}
-_LETTERS = {"kappa": "κ", "omega": "ω", "phi0": "φ₀", "nu": "ν"}
+PLAIN_LABELS = {"kappa": "κ", "omega": "ω", "phi0": "φ₀", "nu": "ν"}  # in Unicode
+_SELF_EXPLAINING = ("case", "engine", "scheme", "node")  # columns whose values need no label
+
+# m has the same colour in every figure: a shade that goes with log m.
+_RAMP_END = 0.9  # of viridis, whose last yellows are too pale on white
+_DARKEST_M, _LIGHTEST_M = 4, 200
+# Outside this range, or closer together in log m than this, values of m would look alike, and get other colours.
+_LEAST_SHADED_M, _MOST_SHADED_M = 3, 300
+_LEAST_LOG_STEP = 0.4
 
 sns.set_theme(
     context="paper",
@@ -69,49 +87,67 @@ def new_figure(width: float, height: float) -> Figure:
 
 
 def label(name: str) -> str:
+    """What a column is called in a figure."""
     return LABELS.get(name, name.replace("_", " "))
 
 
 def _text(value: object) -> str:
-    return "∞" if value == np.inf else f"{value:.6g}" if isinstance(value, float) else str(value)
+    if value == np.inf:
+        return "∞"
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
 def literal(value: object, width: int = 60) -> str:
-    """A user's value as text that matplotlib won't read as mathematics, in up to three lines."""
+    """A user's value as text that matplotlib won't read as mathematics, in up to three lines of `width` characters."""
     return textwrap.fill(_text(value), width, max_lines=3, placeholder=" …").replace("$", r"\$")
 
 
 def setting(name: str, value: object, width: int = 44) -> str:
+    """A column's value for a legend, title or caption, such as κ = 2."""
     text = literal(value, width)
-    if name in ("case", "engine", "scheme", "node"):
+    if name in _SELF_EXPLAINING:
         return text
-    return f"oscillator {text}" if name == "oscillator" else f"{label(name)} = {text}"
+    if name == "oscillator":
+        return f"oscillator {text}"
+    return f"{label(name)} = {text}"
 
 
 def plain_setting(name: str, value: object) -> str:
     """The same without mathematics, to become part of a text value."""
-    return f"{_LETTERS.get(name, name.replace('_', ' '))} = {_text(value)}"
+    return f"{PLAIN_LABELS.get(name, name.replace('_', ' '))} = {_text(value)}"
 
 
 def wrapped(items: Sequence[str], width: int, separator: str = ", ") -> str:
-    """The items on lines of about `width` printed characters."""
+    """The items on lines of about `width` printed characters. No item is broken."""
     lines: list[str] = []
     for item in items:
-        if lines and len(re.sub(r"\\[a-z]+", "x", lines[-1] + separator + item).replace("$", "")) <= width:
+        if lines and _printed_length(lines[-1] + separator + item) <= width:
             lines[-1] += separator + item
         else:
             lines.append(item)
     return f"{separator.rstrip()}\n".join(lines)
 
 
+def _printed_length(text: str) -> int:
+    """A command such as \\kappa prints as one character, and $ as none."""
+    return len(re.sub(r"\\[a-z]+", "x", text).replace("$", ""))
+
+
 def colour_of_m(m: float) -> Colour:
-    """From dark blue at m = 4 to yellow-green at 200, whatever other m a figure shows."""
-    return mpl.colormaps["viridis"](float(np.clip(np.log(m / 4) / np.log(50), 0, 1)) * 0.9)
+    """From dark blue to yellow-green, whatever other m a figure shows."""
+    lightness = np.log(m / _DARKEST_M) / np.log(_LIGHTEST_M / _DARKEST_M)
+    return mpl.colormaps["viridis"](float(np.clip(lightness, 0, 1)) * _RAMP_END)
+
+
+def _shades_differ(ms: Sequence[float]) -> bool:
+    if min(ms) < _LEAST_SHADED_M or max(ms) > _MOST_SHADED_M:
+        return False
+    return bool((np.diff(np.log(sorted(ms))) > _LEAST_LOG_STEP).all())
 
 
 def colours(name: str, values: Sequence[Any]) -> list[Colour]:
     """A colour for each value of a parameter."""
-    if name == "m" and min(values) >= 3 and max(values) <= 300 and np.diff(np.log(sorted(values))).min(initial=1) > 0.4:
+    if name == "m" and _shades_differ(values):
         return [colour_of_m(m) for m in values]
     if len(values) <= len(PALETTE):
         return PALETTE[: len(values)]
@@ -120,18 +156,32 @@ def colours(name: str, values: Sequence[Any]) -> list[Colour]:
 
 def ramp(count: int) -> list[Colour]:
     """Colours in order, from dark to light."""
-    return list(mpl.colormaps["viridis"](np.linspace(0, 0.9, count)))
+    return list(mpl.colormaps["viridis"](np.linspace(0, _RAMP_END, count)))
+
+
+def filled_and_hollow(rows: pd.DataFrame, colour: Colour) -> list[tuple[pd.DataFrame, Colour]]:
+    """The sound rows and the flagged ones, each with the colour of its markers' faces."""
+    flagged = rows["flag"] != ""
+    return [(rows[~flagged], colour), (rows[flagged], HOLLOW)]
 
 
 def dots(ax: Axes, rows: pd.DataFrame, x: str, y: str, colour: Colour, **options: Any) -> None:
     """Samples with bars of one standard error. Flagged rows are hollow."""
-    style = {"marker": "o", "markersize": 2.8, "markeredgewidth": 0.6, "elinewidth": 0.6, "linestyle": "", "zorder": 3}
-    style |= {"color": colour, "markeredgecolor": colour} | options
-    flagged = rows["flag"] != ""
-    for part, face in ((rows[~flagged], colour), (rows[flagged], "white")):
+    look: dict[str, Any] = {
+        "color": colour,
+        "marker": "o",
+        "markersize": 2.8,
+        "markeredgecolor": colour,
+        "markeredgewidth": 0.6,
+        "elinewidth": 0.6,
+        "linestyle": "",
+        "zorder": 3,  # above the lines
+        **options,
+    }
+    for part, face in filled_and_hollow(rows, colour):
         if len(part):
-            ax.errorbar(part[x], part[y], part[f"{y}_se"].fillna(0), markerfacecolor=face, **style)  # type: ignore[arg-type]
-            style.pop("label", None)
+            ax.errorbar(part[x], part[y], yerr=part[f"{y}_se"].fillna(0), markerfacecolor=face, **look)
+            look.pop("label", None)  # one entry in a legend for both parts
 
 
 def line(ax: Axes, rows: pd.DataFrame, x: str, y: str, colour: Colour, **options: Any) -> None:
@@ -145,5 +195,6 @@ def band(ax: Axes, rows: pd.DataFrame, x: str, y: str, colour: Colour) -> None:
     """One standard error about rows that are sorted by x."""
     se = rows[f"{y}_se"].fillna(0)
     if se.any():
-        crowded = len(rows) > 1000
-        ax.fill_between(rows[x], rows[y] - se, rows[y] + se, color=colour, alpha=0.2, linewidth=0, rasterized=crowded)
+        low, high = rows[y] - se, rows[y] + se
+        crowded = len(rows) > RASTER_POINTS
+        ax.fill_between(rows[x], low, high, color=colour, alpha=BAND_ALPHA, linewidth=0, rasterized=crowded)

@@ -1,0 +1,123 @@
+"""Sort a table's settings for a figure: fixed ones go into the caption, and cases and variants get telling names."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import NamedTuple
+
+import pandas as pd
+
+from phasehop.publish.plots import style
+from phasehop.publish.plots.view import StudyView
+
+
+class DrawnColumns(NamedTuple):
+    within_point: list[str]  # those that tell the rows of one point apart
+    values: list[str]
+
+
+MEASURE_COLUMNS = {
+    "steady": DrawnColumns(within_point=[], values=["R"]),
+    "transient": DrawnColumns(within_point=["t"], values=["rho"]),
+    "sync_time": DrawnColumns(within_point=[], values=["tau_half", "tau_nu"]),
+    "quality": DrawnColumns(within_point=[], values=["Q", "Q_tail"]),
+    "frequency": DrawnColumns(within_point=["oscillator"], values=["frequency"]),
+    "trajectory": DrawnColumns(within_point=["realization", "replica", "t", "oscillator"], values=["phase"]),
+}
+# A caption leaves out the settings that only say how hard to work, and those at their usual value.
+EFFORT_SETTINGS = ("T", "burn_in", "replicas", "precision", "max_T", "max_replicas", "dt", "realizations")
+USUAL_VALUES = {
+    "scheme": "independent",
+    "network": "all-to-all",
+    "coupling": "sakaguchi",
+    "phi0": 0,
+    "waiting_shape": 1,
+    "delay": 0,
+    "network_normalize": "row",
+    "network_transpose": False,
+    "omega_sampling": "random",
+    "omega_loc": 0,
+}
+_MOST_FOLDED_VALUES = 3  # a variant's setting with more values stays an axis, and can make a curve
+
+
+def view_study(points: pd.DataFrame, *, measure: str, axes: list[str], title: str) -> StudyView:
+    """The table, ready to draw, with notes on the settings that the picture itself won't show."""
+    index, values = MEASURE_COLUMNS[measure]
+    study = StudyView(
+        title=title,
+        rows=points,
+        axes=[name for name in axes if name != "engine"],
+        index=index,
+        values=values,
+        notes=[],
+    )
+    off_axis = [name for name in _physical_settings(study) if name not in axes]
+    _note_fixed(study, [name for name in off_axis if points[name].nunique() == 1])
+
+    followers = [name for name in off_axis if points[name].nunique() > 1]  # they change along with an axis
+    if "case" in study.axes:
+        cases = points.groupby("case", sort=False)
+        set_by_case = [name for name in followers if cases[name].nunique().max() == 1]
+        if not followers and study.is_told_apart_by(study.axes_but("case")):
+            study = replace(study, axes=study.axes_but("case"))
+        else:
+            study = _name_cases(study, set_by_case)
+        followers = [name for name in followers if name not in set_by_case]
+    study.notes.extend(f"{style.label(name)} varies too" for name in followers)
+    return _name_gaps(_fold_variants(study))
+
+
+def _physical_settings(study: StudyView) -> list[str]:
+    """The columns that describe the system. A table's settings are all that stands before its first result."""
+    columns = list(study.rows.columns)
+    first_result = columns.index([*study.index, *study.values][0])
+    return [name for name in columns[:first_result] if name not in ("case", "engine", *EFFORT_SETTINGS)]
+
+
+def _note_fixed(study: StudyView, fixed: list[str]) -> None:
+    """Note each of these settings that is unusual, with `network_k` straight after `network`."""
+    columns = list(study.rows.columns)
+
+    def place_of_family(name: str) -> int:
+        family, _, _ = name.partition("_")
+        return columns.index(family if family in columns else name)
+
+    is_continuous = (study.rows["engine"] == "kuramoto").all()
+    for name in sorted(fixed, key=place_of_family):
+        value = study.rows[name].dropna().iloc[0]
+        if value != USUAL_VALUES.get(name) and not (name == "m" and is_continuous):
+            study.notes.append(style.setting(name, value))
+
+
+def _name_cases(study: StudyView, settings: list[str]) -> StudyView:
+    """Name each case without a label by its values of these settings, if that still tells the cases apart."""
+    first_rows = study.rows.drop_duplicates("case").set_index("case")
+    names: dict[Hashable, Hashable] = {}
+    for number, (label, row) in enumerate(first_rows.iterrows(), start=1):
+        if label == str(number):  # what a case is called if the config gives no label
+            words = [style.plain_setting(name, row[name]) for name in settings if pd.notna(row[name])]
+            names[label] = ", ".join(words) or f"case {number}"
+        else:
+            names[label] = label
+    named = replace(study, rows=study.rows.assign(case=study.rows["case"].map(names)))
+    return named if named.is_told_apart_by(study.axes) else study
+
+
+def _fold_variants(study: StudyView) -> StudyView:
+    """Write a short axis that only some variants have, such as one network's p, into those variants' names."""
+    for name in list(study.axes):
+        family, _, key = name.partition("_")
+        column = study.rows[name]
+        only_some_have_it = key and family in study.axes and column.isna().any()
+        if only_some_have_it and column.nunique() <= _MOST_FOLDED_VALUES:
+            endings = {value: f", {style.plain_setting(key, value)}" for value in column.dropna().unique()}
+            longer_names = study.rows[family] + column.map(endings).fillna("")
+            study = replace(study, rows=study.rows.assign(**{family: longer_names}), axes=study.axes_but(name))
+    return study
+
+
+def _name_gaps(study: StudyView) -> StudyView:
+    """Call the missing values of a text axis `unset`, so that they have a place on it."""
+    gapped = [name for name in study.axes if not study.is_numeric(name) and study.rows[name].isna().any()]
+    rows = study.rows.astype(dict.fromkeys(gapped, object)).fillna(dict.fromkeys(gapped, "unset"))
+    return replace(study, rows=rows)

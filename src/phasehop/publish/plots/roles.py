@@ -1,0 +1,97 @@
+"""Give each of a study's axes its role in a figure of curves: along x, in colour, or across panels."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from phasehop.publish.plots import layout, marks, style
+from phasehop.publish.plots.view import StudyView
+
+# More than these would be too crowded to read, so a selection is drawn.
+_MOST_NAMES = 40  # along a text axis
+_MOST_OSCILLATORS = 12  # with a series each
+
+_LEAST_FOR_A_CURVE = 3  # values of a numeric axis
+_LEAST_TO_BEAT_OSCILLATORS = 4  # with fewer, the oscillators go along x instead
+_LEAST_FOR_A_RAMP = 5  # values of a numeric hue, from which their order shows better in shades than in colours
+
+
+@dataclass(frozen=True)
+class Roles:
+    x: str
+    hue: str
+    facets: list[str]  # a panel for each combination of these
+    palette: dict[Any, style.Colour]  # for each value of the hue
+    names: list[Any] | None  # the values of x, if it is text
+    per_oscillator: bool  # whether each oscillator has a series of its own
+
+
+def assign_roles(study: StudyView) -> tuple[StudyView, Roles]:
+    """The study, cut down to what fits into a figure, and its roles. The caption tells of each cut."""
+    x = _choose_x(study)
+    per_oscillator = _has_several_oscillators(study) and x not in ("oscillator", "node")
+    hue = _choose_hue(study, candidates=study.axes_but(x), per_oscillator=per_oscillator)
+    if study.index == ["t"] and x != "t":  # there is only one time
+        study.notes.append(style.setting("t", study.rows["t"].iloc[0]))
+    if per_oscillator:
+        study.notes.append("a series for each oscillator")
+        study, _ = _keep_some(study, "oscillator", most=_MOST_OSCILLATORS)
+    names = None
+    if not study.is_numeric(x):
+        study, names = _keep_some(study, x, most=_MOST_NAMES)
+    study, hues = _keep_some(study, hue, most=len(style.PALETTE))
+    palette = dict(zip(hues, _colours(study, hue, hues), strict=True))
+    facets = study.axes_but(x, hue)
+    return study, Roles(x=x, hue=hue, facets=facets, palette=palette, names=names, per_oscillator=per_oscillator)
+
+
+def _has_several_oscillators(study: StudyView) -> bool:
+    return "oscillator" in study.index and study.levels("oscillator") > 1
+
+
+def _oscillator_column(study: StudyView) -> str:
+    """The column that best tells oscillators apart: their names, if they have them and are few."""
+    named = "node" in study.rows and study.rows["node"].notna().all() and study.levels("node") <= _MOST_NAMES
+    return "node" if named else "oscillator"
+
+
+def _choose_x(study: StudyView) -> str:
+    """Time, or else the longest numeric axis that makes a curve, or else the longest. Of equals, the innermost."""
+    if study.index == ["t"] and study.levels("t") > 1:
+        return "t"
+    curves = [name for name in study.axes if study.is_numeric(name) and study.levels(name) >= _LEAST_FOR_A_CURVE]
+    x = max(reversed(curves or study.axes), key=study.levels, default="engine")
+    is_long = study.is_numeric(x) and study.levels(x) >= _LEAST_TO_BEAT_OSCILLATORS
+    if _has_several_oscillators(study) and not is_long:
+        return _oscillator_column(study)
+    return x
+
+
+def _choose_hue(study: StudyView, candidates: list[str], per_oscillator: bool) -> str:
+    """m, or else the longest axis, or else the oscillators if there are colours for all, or else the engine."""
+    if "m" in candidates:
+        return "m"
+    if candidates:
+        return max(candidates, key=study.levels)
+    if per_oscillator and study.levels(_oscillator_column(study)) <= len(style.PALETTE):
+        return _oscillator_column(study)
+    return "engine"
+
+
+def _keep_some(study: StudyView, name: str, most: int) -> tuple[StudyView, list[Any]]:
+    """The study with at most `most` values of this column, and those values. Limits and unset values stay."""
+    column = study.rows[name]
+    values = column[column != np.inf].dropna().unique().tolist()
+    if study.is_numeric(name):
+        values.sort()
+    kept = layout.thinned(study, values, most=most, what=f"values of {style.label(name)}")
+    return replace(study, rows=study.rows[column.isin([*kept, np.inf]) | column.isna()]), kept
+
+
+def _colours(study: StudyView, hue: str, values: list[Any]) -> list[style.Colour]:
+    if hue == "engine":
+        return [marks.engine_colour(engine) for engine in values]
+    if study.is_numeric(hue) and hue not in ("m", "oscillator") and len(values) >= _LEAST_FOR_A_RAMP:
+        return style.ramp(len(values))
+    return style.colours(hue, values)

@@ -1,0 +1,55 @@
+"""A study's table as a figure sees it: which columns tell its rows apart, and which are drawn."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+# The engines that are a limit, each with the parameter that it takes to infinity.
+LIMIT_ENGINES = {"kuramoto": "m", "meanfield": "N"}
+
+
+@dataclass(frozen=True)
+class StudyView:
+    """The rows to draw. Copies made with `replace` share one list of `notes`, which any step may add to."""
+
+    title: str
+    rows: pd.DataFrame
+    axes: list[str]  # the columns that tell points apart, but for `engine`
+    index: list[str]  # those that tell the rows of one point apart
+    values: list[str]  # those to draw
+    notes: list[str]  # for the caption
+
+    def levels(self, name: str) -> int:
+        """How many values a column takes, not counting a limit at ∞."""
+        column = self.rows[name]
+        return column[column != np.inf].nunique()
+
+    def is_numeric(self, name: str) -> bool:
+        return self.rows[name].dtype.kind in "if"
+
+    def is_told_apart_by(self, axes: list[str]) -> bool:
+        """Whether these axes would do: no two rows agree in them, the engine and the index."""
+        return not self.rows.duplicated(["engine", *axes, *self.index]).any()
+
+    def axes_but(self, *names: str) -> list[str]:
+        return [axis for axis in self.axes if axis not in names]
+
+    def with_limits(self) -> "StudyView":
+        """Kuramoto rows once, at m = ∞, and mean-field rows at N = ∞, unless their values do vary with it."""
+        study = self
+        for engine, axis in LIMIT_ENGINES.items():
+            study = study._with_limit(engine, axis)
+        return study
+
+    def _with_limit(self, engine: str, axis: str) -> "StudyView":
+        is_limit = self.rows["engine"] == engine
+        if axis not in self.axes or not is_limit.any():
+            return self
+        other_axes = self.axes_but(axis)
+        limit = self.rows[is_limit].drop_duplicates([*other_axes, *self.index, *self.values]).assign(**{axis: np.inf})
+        if not replace(self, rows=limit).is_told_apart_by(other_axes):  # as from a list of initial states
+            return self
+        rows = pd.concat([self.rows[~is_limit], limit]).sort_index()
+        still_varies = rows[axis][rows[axis] != np.inf].nunique(dropna=False) > 1
+        return replace(self, rows=rows, axes=self.axes if still_varies else other_axes)
