@@ -1,8 +1,7 @@
 """What the workflow's rules run: `python -m phasehop.jobs STAGE OUTDIR LOG [ARGUMENT …]`. It is private.
 
-A job is a process of its own, so this is the one place that may change a whole process's settings. Most jobs are
-short, and each stage imports only what it needs. The times below are CPU seconds for workflow/examples/quick.yaml,
-as medians of five runs.
+A job is a process of its own, so it may change the whole process's settings. Most jobs are short, and each stage
+imports only what it needs. The times below are CPU seconds for workflow/examples/quick.yaml, as medians of five runs.
 """
 
 import atexit

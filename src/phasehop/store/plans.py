@@ -1,6 +1,6 @@
 """The plan on disk: what planning writes for the jobs to read. These files are private, and each run rewrites them.
 
-A table's provenance holds the SHA-256 of its study's manifest, so the order of the fields below matters.
+Each is a JSON object with the fields below. A table's provenance holds the SHA-256 of the manifest that it follows.
 """
 
 import hashlib

@@ -97,7 +97,8 @@ class Stock(NamedTuple):
 def take_stock(results: Results, *, check: bool = True) -> Stock:
     """Read every shard's list of tasks, since no file is trusted because it exists. `check` tests checksums too."""
     stock = Stock(shard_of={}, faults={})
-    for path in sorted(results.shards.glob("*.parquet"), reverse=True):  # of two shards with a task, the first wins
+    # In reverse, so that a task which is in several shards ends up with the one whose name comes first.
+    for path in sorted(results.shards.glob("*.parquet"), reverse=True):
         try:
             stock.shard_of.update(dict.fromkeys(shard_provenance(path, check=check)["tasks"], path.stem))
         except Damaged as fault:

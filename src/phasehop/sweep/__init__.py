@@ -1,1 +1,1 @@
-"""From a config to tables: plan, shards, merge and provenance."""
+"""From a config to tables: plan, run shards, merge and verify, and what the Snakefile asks."""

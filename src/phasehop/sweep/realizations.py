@@ -88,7 +88,7 @@ def combine_flags(flags: ArrowColumn, groups: RealizationGroups) -> ArrowColumn:
     raised = {word: count > 0 for word, count in counts.items()}
     raised["few_realizations"] = groups.disordered & few
     if "short" in counts:
-        raised["short"] &= few  # with more, the error doesn't rest on the short runs' own errors
+        raised["short"] &= few  # with more, their scatter gives the error
     if "burn_in" in counts:
         raised["burn_in"] = counts["burn_in"] > groups.size // _BURN_IN_BY_CHANCE
     return _as_text(raised)

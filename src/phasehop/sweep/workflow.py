@@ -1,5 +1,7 @@
 """All that the Snakefile needs to know. Loading this imports neither numba, pandas nor seaborn."""
 
+import atexit
+import gc
 import sys
 from collections.abc import Callable, Mapping
 from functools import cache
@@ -49,6 +51,9 @@ class Sweep:
         self._needs = cache(self._read_needs)
 
     def _plan(self, cluster: bool) -> None:
+        # This is the entry point of the process that plans. On exit, Python would search the whole plan for garbage:
+        # skipping that saves 7% of a dry run of 10⁵ points, and changes nothing until then.
+        atexit.register(gc.freeze)
         source = self._source
         plan = make_plan(source, cluster=cluster)
         save_plan(plan, _report)

@@ -22,6 +22,8 @@ from phasehop.publish.plots.view import StudyView
 Item = TypeVar("Item")
 ParameterSet = dict[Any, Any]  # a value for each of some columns
 
+WHOLE_NUMBER_COLUMNS = ("m", "N", "oscillator")  # even where a gap or a limit at ∞ has made them floats
+
 MOST_PLOTS = 16  # in a figure
 _MOST_UNWRAPPED_PANELS = 3  # more are set out in a block, not in one row or column
 
@@ -158,7 +160,7 @@ def set_scale(axis: Axis, column: "pd.Series[Any]", *, log: bool) -> None:
             axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
             axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
             axis.set_minor_formatter(NullFormatter())
-    elif column.name in ("m", "N", "oscillator") or column.dtype.kind == "i":  # with a limit at ∞, these are floats
+    elif column.name in WHOLE_NUMBER_COLUMNS or column.dtype.kind == "i":
         set_whole_ticks(axis)
 
 

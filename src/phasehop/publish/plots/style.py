@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 
 Colour = Any
 
-# seaborn's colour-blind-safe colours, without its pink and yellow, and with grey last.
+# seaborn's colour-blind-safe colours, without its pale pink and yellow, and with grey last.
 PALETTE = [sns.color_palette("colorblind")[k] for k in (0, 1, 2, 3, 4, 5, 9, 7)]
 HOLLOW = "white"  # the face of a flagged row's marker
 BAND_ALPHA = 0.2

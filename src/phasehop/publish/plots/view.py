@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-# The engines that are a limit, each with the parameter that it takes to infinity.
+# The engines that are a limit, each with the parameter that goes to infinity in it.
 LIMIT_ENGINES = {"kuramoto": "m", "meanfield": "N"}
 
 
