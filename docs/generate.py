@@ -4,25 +4,27 @@ import json
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any, Literal, get_args, get_origin
+from typing import Any
 
 import phasehop as ph
 from phasehop import limits
 from phasehop.config import schema
+from phasehop.config.axes import axis_settings
 from phasehop.config.json_schema import json_schema
 from phasehop.engines import ENGINES
+from phasehop.flags import Flag
 from phasehop.measures import MEASURES
-from phasehop.measures.requests import column_names, make_request
+from phasehop.measures.requests import make_request
 from phasehop.model.model import system_of
+from phasehop.model.parameters import PARAMETERS, Term
+from phasehop.model.schemes import SCHEMES
 from phasehop.model.specs import VARIANTS, Spec, fields_of
-from phasehop.model.system import SCHEMES
 
 DOCS = Path(__file__).parent
 _FEATURES: dict[str, dict[str, Any]] = {
     "`network`": {"network": [[0, 1], [1, 0]]},
     "`coupling`": {"coupling": {"sin": [0.5, 0.5]}},
-    "`waiting_shape`": {"waiting_shape": 2},
-    "`delay`": {"delay": 1},
+    **{f"`{name}`": {name: term.example} for name, term in PARAMETERS.items() if isinstance(term, Term)},
 }
 _LIMITS = {
     "m": limits.M,
@@ -74,18 +76,29 @@ def _support() -> str:
     return _table(["", *(f"`{engine}`" for engine in ENGINES)], rows)
 
 
+def _shown(value: Any) -> str:
+    if value in (None, {}):
+        return ""
+    return f"`{value:g}`" if isinstance(value, float) else f"`{str(value).lower()}`"
+
+
 def _default(field: Any) -> str:
-    if field.is_required():
-        return "required"
-    value = field.default
-    return "" if value in (None, {}) else f"`{value:g}`" if isinstance(value, float) else f"`{str(value).lower()}`"
+    return "required" if field.is_required() else _shown(field.default)
 
 
-def _keys(*models: type[Spec]) -> str:
+def _keys(spec: type[Spec]) -> str:
     rows = []
-    for name, field in (item for model in models for item in fields_of(model).items()):
-        choices = get_args(field.annotation) if get_origin(field.annotation) is Literal else ()
+    for name, field in fields_of(spec).items():
+        choices = MEASURES if name == "measure" else ()
         rows.append([f"`{name}`", _default(field), f"{field.description or ''} {_code(choices)}".strip()])
+    return _table(["key", "default", "meaning"], rows)
+
+
+def _axes() -> str:
+    rows = (
+        [f"`{name}`", _shown(setting.default), f"{setting.meaning} {_code(setting.choices or ())}".strip()]
+        for name, setting in axis_settings().items()
+    )
     return _table(["key", "default", "meaning"], rows)
 
 
@@ -107,7 +120,7 @@ def _measures() -> str:
         [
             f"`{name}`",
             _code(kind.options),
-            _code(c for c in column_names(name) if not c.endswith("_se")),
+            _code(c for c in kind.columns if not c.endswith("_se")),
             f"`{kind.initial}`",
         ]
         for name, kind in MEASURES.items()
@@ -121,7 +134,8 @@ def generated() -> dict[Path, str]:
         "measures": _measures(),
         "top": _keys(schema.Config),
         "study": _keys(schema.Study),
-        "point": _keys(schema.Point),
+        "point": _axes(),
+        "flags": _table(["flag", "meaning", "remedy"], ([f"`{flag}`", flag.meaning, flag.remedy] for flag in Flag)),
         "omega": _variants("omega"),
         "network": _variants("network"),
         "numbers": _keys(schema.NamedNumber),

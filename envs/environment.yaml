@@ -6,6 +6,7 @@ channels:
   - nodefaults
 dependencies:
   - python>=3.11
+  - cloudpickle>=3
   - filelock>=3.13
   - matplotlib-base>=3.9
   - networkx>=3.4

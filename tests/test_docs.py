@@ -1,12 +1,17 @@
 """The manual is true: its examples run, its generated parts are current, and its links lead somewhere."""
 
 import ast
+import doctest
+import inspect
 import json
+import operator
 import os
 import re
 import runpy
+import shutil
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import jsonschema
@@ -15,10 +20,12 @@ import yaml
 
 import phasehop as ph
 from phasehop.config.source import read_config
+from phasehop.flags import Flag
 from phasehop.sweep.plan import make_plan
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+SOURCES = sorted(ROOT.glob("src/phasehop/**/*.py"))
 SCHEMA = json.loads((ROOT / "docs/config.schema.json").read_text())
 
 
@@ -82,22 +89,45 @@ def test_links(page):
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
-def test_every_public_name_and_flag_is_documented():
-    api, model = ((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("api.md", "model.md"))
-    for name in ph.__all__:
-        assert getattr(ph, name).__doc__
-        assert re.search(rf"`(phasehop\.)?{name}\b", api), name
-    source = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("src/**/*.py"))
-    flags = set(re.findall(r'flags\.add\("(\w+)"\)|\{"(\w+)"\}(?: if | *$)', source, re.MULTILINE))
-    assert len(flags) > 8
-    assert all(f"`{first or second}`" in model for first, second in flags)
+@pytest.mark.parametrize("name", [*ph.__all__, "Model.replace"])
+def test_every_public_name_is_documented_with_an_example_that_runs(name, tmp_path, monkeypatch):
+    public = operator.attrgetter(name)(ph)
+    assert re.search(
+        rf"`(phasehop\.|model\.)?{name.split('.')[-1]}\b", (ROOT / "docs/api.md").read_text(encoding="utf-8")
+    )
+    text = inspect.getdoc(public)
+    if inspect.isfunction(public) or public is ph.Model:
+        arguments = [argument for argument in inspect.signature(public).parameters if argument != "self"]
+        described = text.partition("Args:")[2].partition("Raises:")[0]
+        assert [argument for argument in arguments if not re.search(rf"\b{argument}\b[\w, ]*:", described)] == []
+        assert "Returns:" in text or public is ph.Model
+        assert "Raises:" in text or not arguments
+    shutil.copytree(ROOT / "tests/data/format-1", tmp_path / "results")
+    monkeypatch.chdir(tmp_path)
+    failed, tried = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {}, name, None, 0))
+    assert (failed, tried > 0) == (0, True)
+
+
+def test_flags_are_raised_only_from_their_declarations():
+    """The manual's table is generated from those, so it then has them all."""
+    for path in SOURCES:
+        for line in path.read_text(encoding="utf-8").splitlines():
+            assert not re.search(r'flags(\.add\(|\s*\|?=\s*\{)"', line), f"{path}: {line}"
+    source = "".join(path.read_text(encoding="utf-8") for path in SOURCES)
+    assert [flag for flag in Flag if f"Flag.{flag.name}" not in source] == []
+
+
+def test_no_two_classes_share_a_name():
+    trees = [ast.parse(path.read_text(encoding="utf-8")) for path in SOURCES]
+    names = Counter(node.name for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_imports_run_one_way():
     layers = ["readers", "model", "statistics", "engines", "measures", "store", "config", "sweep", "publish"]
-    layers += ["api", "jobs", "cli"]
+    layers += ["run", "api", "jobs", "cli"]
     ignorant = {"statistics": ["statistics"]}  # it knows no oscillator
-    for path in ROOT.glob("src/phasehop/**/*.py"):
+    for path in SOURCES:
         layer = path.relative_to(ROOT / "src/phasehop").parts[0].removesuffix(".py")
         tree = ast.parse(path.read_text(encoding="utf-8"))
         modules = [node.module.split(".") for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)]

@@ -7,12 +7,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from phasehop.api import Run, measure, simulate
+    from phasehop.api import measure, simulate
     from phasehop.engines.meanfield.onset import critical_kappa, critical_m
     from phasehop.errors import InputError
     from phasehop.model.model import Model
     from phasehop.model.sbml import export_sbml
     from phasehop.readers.network import read_network
+    from phasehop.run import Run
     from phasehop.store.locations import snakefile
     from phasehop.store.tables import load
 
@@ -35,7 +36,7 @@ __all__ = [
 _HOMES = {
     "InputError": "errors",
     "Model": "model.model",
-    "Run": "api",
+    "Run": "run",
     "critical_kappa": "engines.meanfield.onset",
     "critical_m": "engines.meanfield.onset",
     "export_sbml": "model.sbml",

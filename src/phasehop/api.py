@@ -1,66 +1,119 @@
 """`simulate` and `measure`, for use from Python."""
 
+import copy
 import secrets
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from phasehop import limits
-from phasehop.arrays import Floats, Ints
+from phasehop.arrays import Array
+from phasehop.engines.paths import Paths
+from phasehop.engines.snapshot import Saved, Snapshot
 from phasehop.measures.base import Request
+from phasehop.measures.continuation import snapshot_of
+from phasehop.measures.costs import estimate
 from phasehop.measures.ensemble import Ensemble
-from phasehop.measures.requests import columns_of, estimate, execute, make_request
+from phasehop.measures.execution import execute
+from phasehop.measures.requests import make_request
+from phasehop.model.initial import Initial
 from phasehop.model.model import Model, system_of
-from phasehop.model.numbers import real, whole
+from phasehop.model.numbers import not_negative, whole
+from phasehop.run import Origin, Run  # release 0.1 pickled a Run as part of this module
 
 if TYPE_CHECKING:
     import pandas as pd
 
-
-@dataclass(frozen=True)
-class Run:
-    """Sampled paths: `states[replica, time, oscillator]` holds the unwrapped integers n_i at the times `t`."""
-
-    t: Floats
-    states: Ints
-    seed: int
-
-
-def _request(
-    model: Model, measure: str, engine: str, options: dict[str, Any], seed: int | None, threads: int
-) -> Request:
-    seed = secrets.randbits(63) if seed is None else whole("seed", seed, 0)
-    request = make_request(system_of(model), measure, engine, options, seed)
-    return replace(request, threads=whole("threads", threads, 1))
-
-
-def _require_hours(seconds: float, limit: float) -> None:
-    remedy = "Check the rates (frequencies, kappa, network weights) and the run length, or raise max_core_hours."
-    limits.require("the estimated time in core-hours", seconds / 3600, real("max_core_hours", limit, 0), remedy)
+_KEPT_FINAL_BYTES = 256 * 2**20  # most callers never ask for `final`, so it must not decide what fits in memory
 
 
 def simulate(
     model: Model,
     t: ArrayLike | None = None,
     *,
-    replicas: int = 1,
-    initial: str | ArrayLike = "spread",
+    engine: str = "ssa",
+    replicas: int | None = None,
+    initial: str | ArrayLike | Mapping[str, ArrayLike] | Snapshot = "spread",
+    dt: float | None = None,
     seed: int | None = None,
     threads: int = 1,
     max_core_hours: float = limits.CORE_HOURS,
 ) -> Run:
-    """Sample exact paths of the model, and return their states at the times `t`.
+    """Sample paths of the model.
 
-    With one seed, a replica's path is the same for any grid of times, number of replicas and number of threads.
-    The one exception: if an oscillator is over 100 times faster than the rest, a finer grid gives other paths.
+    With one seed, a replica's path is the same for any number of replicas and threads. In `ssa` it is also the same on
+    any grid of times, unless an oscillator is over 100 times faster than the rest.
+
+    Args:
+        model: The system.
+        t: Times to record, from 0 up. By default 101 of them, over ten relaxation times.
+        engine: `ssa` for exact paths of the jump process, `kuramoto` for m → ∞, or `lna`.
+        replicas: Independent paths. By default one, or as many as an earlier run's `final` holds.
+        initial: `aligned`, `spread`, `random`, a list of states, {"phases": radians}, or an earlier run's `final`.
+            Times then count from the end of that run.
+        dt: The time step of `kuramoto` and `lna`.
+        seed: None draws a fresh one; or, from a `final`, goes on with that run's.
+        threads: Cores to spread the replicas over.
+        max_core_hours: A run that is estimated to take longer is refused.
+
+    Returns:
+        A `Run`, with `phases` [replica, time, oscillator], `states` if the engine has them, and `final`.
+
+    Raises:
+        InputError: For a bad argument, an engine without paths or without one of the model's terms, or a run that is
+            too large.
+
+    Example:
+        >>> import phasehop as ph
+        >>> model = ph.Model(m=20, omega=[0.75, 1.25], kappa=1)
+        >>> ph.simulate(model, t=[0, 0.5, 1], replicas=100, seed=1).states.shape
+        (100, 3, 2)
+        >>> locked = ph.simulate(model, [50], engine="kuramoto", initial={"phases": [0, 0.1]})
+        >>> round(float(locked.phases[0, 0, 1] - locked.phases[0, 0, 0]), 4)  # arcsin(1/4)
+        0.2527
     """
-    request = _request(model, "trajectory", "ssa", {"t": t, "replicas": replicas, "initial": initial}, seed, threads)
-    size = 16 * request.replicas * len(request.t) * model.N + request.engine.memory(request.problem)[1]
-    limits.require_memory(size, "Use fewer times or replicas.")
+    options = {"t": t, "replicas": replicas, "initial": initial, "dt": dt}
+    seed = _seed(seed, initial)
+    request = _request(model, "trajectory", engine, options, seed, threads)
+    one_replica = request.engine.memory(request.problem).each_replica
+    records_bytes = 16 * request.replicas * len(request.t) * model.N  # twice over, while they are joined
+    limits.require_memory(records_bytes + one_replica, "Use fewer times or replicas.")
     _require_hours(request.replicas * request.engine.seconds(request.problem, request.t[-1]), max_core_hours)
-    states = Ensemble(request, request.t[-1]).gather(lambda paths: paths.records(request.t))
-    return Run(request.t, states, request.problem.seed)
+
+    final: Snapshot | Callable[[], Snapshot] | None
+    records, final = _sample(request, seed, keep_final=request.replicas * one_replica < _KEPT_FINAL_BYTES)
+    if final is None:
+        final = partial(_final_by_running_again, model, engine, copy.deepcopy(options), seed, threads)
+    states, phases = (records, None) if request.engine.discrete else (None, records)
+    return Run(request.t, states, seed, Origin(model.m, phases, final))
+
+
+def _sample(request: Request, seed: int, keep_final: bool) -> tuple[Array, Snapshot | None]:
+    """The states of an engine that has them, else the phases; and the final state."""
+    discrete = request.engine.discrete
+
+    def follow(paths: Paths) -> tuple[Array, Saved | None]:
+        times = paths.now + request.t  # a resumed run is past t = 0
+        return paths.records(times) if discrete else paths.phases(times), paths.save() if keep_final else None
+
+    parts, ends = zip(*Ensemble(request).map(follow), strict=True)
+    records = np.concatenate(parts)
+    if not keep_final:
+        return records, None
+    position = Initial("states" if discrete else "phases", records[:, -1].copy())
+    return records, snapshot_of(request, position, Saved.joined(ends), seed)
+
+
+def _final_by_running_again(model: Model, engine: str, options: dict[str, Any], seed: int, threads: int) -> Snapshot:
+    request = _request(model, "trajectory", engine, options, seed, threads)
+    size = request.replicas * request.engine.memory(request.problem).each_replica
+    limits.require_memory(size, "To go on from a run's final state, use fewer replicas.")
+    _, final = _sample(request, seed, keep_final=True)
+    assert final is not None
+    return final
 
 
 def measure(
@@ -73,19 +126,56 @@ def measure(
     max_core_hours: float = limits.CORE_HOURS,
     **options: Any,
 ) -> "pd.DataFrame":
-    """Estimate a measure of the model, with standard errors. A row's `flag` is empty unless it is in doubt.
+    """Estimate a measure of the model, with standard errors.
 
     Args:
+        model: The system.
         measure: `steady`, `transient`, `sync_time`, `quality`, `frequency` or `trajectory`.
         engine: `ssa`, `exact`, `lna`, `kuramoto` or `meanfield`.
-        seed: None draws a fresh one. The seed that was used is in the result's `attrs["seed"]`.
-        threads: cores to spread the replicas over. The values don't depend on it.
-        options: the measure's own (T, burn_in, replicas, t, nu, precision, max_T, max_replicas), initial and dt.
+        seed: None draws a fresh one; or, from an earlier run's `final`, takes that run's.
+        threads: Cores to spread the replicas over. The values don't depend on it.
+        max_core_hours: A run that is estimated to take longer is refused.
+        options: The measure's own (T, burn_in, replicas, t, nu, precision, max_T, max_replicas), and `initial` and
+            `dt` as for `simulate`.
+
+    Returns:
+        The measure's value columns, each estimate with its standard error, and `flag`, which is empty unless the row
+        is in doubt. The seed that was used is in `attrs["seed"]`.
+
+    Raises:
+        InputError: For a bad argument, an engine that lacks the measure or one of the model's terms, or a run that is
+            too large.
+
+    Example:
+        >>> import phasehop as ph
+        >>> model = ph.Model(m=20, omega=[0.75, 1.25], kappa=1)
+        >>> sampled = ph.measure(model, "steady", T=2000, seed=1)
+        >>> exact = ph.measure(model, "steady", engine="exact")
+        >>> bool(abs(sampled.R[0] - exact.R[0]) < 4 * sampled.R_se[0])
+        True
     """
     import pandas as pd
 
+    seed = _seed(seed, options.get("initial"))
     request = _request(model, measure, engine, options, seed, threads)
     _require_hours(estimate(request).seconds, max_core_hours)
-    frame = pd.DataFrame(columns_of(execute(request), request.problem.measure))
-    frame.attrs["seed"] = request.problem.seed
+    frame = pd.DataFrame(request.measure.table(execute(request)))
+    frame.attrs["seed"] = seed
     return frame
+
+
+def _seed(given: int | None, initial: object) -> int:
+    if given is not None:
+        return whole("seed", given, minimum=0)
+    return initial.seed if isinstance(initial, Snapshot) else secrets.randbits(63)
+
+
+def _request(model: Model, measure: str, engine: str, options: dict[str, Any], seed: int, threads: int) -> Request:
+    request = make_request(system_of(model), measure, engine, options, seed)
+    request.threads = whole("threads", threads, minimum=1)
+    return request
+
+
+def _require_hours(seconds: float, limit: float) -> None:
+    remedy = "Check the rates (frequencies, kappa, network weights) and the run length, or raise max_core_hours."
+    limits.require("the estimated time in core-hours", seconds / 3600, not_negative("max_core_hours", limit), remedy)

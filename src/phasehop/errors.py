@@ -7,7 +7,20 @@ from contextlib import contextmanager
 
 
 class InputError(ValueError):
-    """Bad input. The message names the place, the cause and, where there is one, the remedy."""
+    """Bad input. The message names the place, the cause and, where there is one, the remedy.
+
+    Example:
+        >>> import phasehop as ph
+        >>> try:
+        ...     ph.Model(m=1, omega=1)
+        ... except ph.InputError as error:
+        ...     print(error)
+        m must be at least 2, not 1.
+    """
+
+
+class KeywordError(InputError, TypeError):
+    """An unknown or missing keyword, which Python programs expect to be a TypeError."""
 
 
 def suggest(word: object, choices: Iterable[str]) -> str:

@@ -1,4 +1,7 @@
-"""Compile kernels, with a disk cache that is never stale and that concurrent jobs can share."""
+"""Compile kernels with numba, with a disk cache that is never stale and that concurrent jobs can share.
+
+A `kernel` is what Python calls. A `helper` is what only kernels call, and it may allocate no array.
+"""
 
 import hashlib
 import os
@@ -11,34 +14,17 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import platformdirs
 from filelock import FileLock
 from llvmlite import binding
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+# Kernels, and the constants that are compiled into them, must lie in these packages: their text names the cache.
+_KERNEL_PACKAGES = ("engines", "statistics")
+_LOCK_SECONDS = 120  # far longer than any kernel takes to compile, so only a dead process holds a lock for so long
 
-@cache
-def _cache_directory() -> str | None:
-    """A folder named by all kernel sources and the CPU: numba alone misses an edit to a callee's file."""
-    digest = hashlib.sha256(f"{numba.__version__} {platform.machine()} {binding.get_host_cpu_name()}".encode())
-    digest.update(binding.get_host_cpu_features().flatten().encode())
-    for source in sorted(Path(__file__).parent.rglob("*.py")):
-        digest.update(source.read_bytes())
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    directory = Path(os.environ.get("NUMBA_CACHE_DIR") or home, "phasehop", digest.hexdigest()[:16])
-    try:
-        directory.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=directory).close()
-    except OSError:
-        return None  # compile in each process instead
-    return str(directory)
-
-
-def _compile(function: F, **options: Any) -> F:
-    return cast(F, numba.njit(error_model="numpy", **options)(function))
-
-
-# Helpers allocate nothing, so they skip numba's reference counts: two atomic operations for each array passed.
+# Helpers skip numba's reference counts, which cost two atomic operations for each array passed.
 _HELPER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
 
 
@@ -48,7 +34,7 @@ def helper(function: F) -> F:
 
 
 def inlined(function: F) -> F:
-    """A small helper in a hot loop."""
+    """A helper in a hot loop."""
     return _compile(function, **_HELPER, forceinline=True)
 
 
@@ -59,22 +45,51 @@ def summing(function: F) -> F:
 
 def kernel(function: F) -> F:
     """A function that Python calls. It releases the GIL."""
-    directory, usual = _cache_directory(), numba.config.CACHE_DIR
+    directory = _cache_directory()
     if directory is None:
         return _compile(function, nogil=True)
-    numba.config.CACHE_DIR = directory
+    users_directory, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(directory)
     try:
-        compiled: Any = _compile(function, nogil=True, cache=True)
+        compiled = _compile(function, nogil=True, cache=True)
     finally:
-        numba.config.CACHE_DIR = usual
-    compile_unguarded = compiled.compile
+        numba.config.CACHE_DIR = users_directory
+    _compile_in_turn(compiled, lock=directory / f"{function.__module__}.{function.__name__}.lock")
+    return compiled
 
-    def compile_alone(signature: Any) -> Any:
-        """numba's cache index races between processes. With a lock, the second also loads what the first compiled."""
+
+def _compile(function: F, **options: Any) -> F:
+    return cast(F, numba.njit(error_model="numpy", **options)(function))
+
+
+def _compile_in_turn(dispatcher: Any, lock: Path) -> None:
+    """numba's cache index races between processes. With a lock, the second also loads what the first compiled."""
+    compile_unguarded = dispatcher.compile
+
+    def compile_guarded(signature: Any) -> Any:
         with ExitStack() as stack:
             with suppress(OSError, NotImplementedError):  # a time-out, or a disk without locks
-                stack.enter_context(FileLock(Path(directory, f"{function.__module__}.{function.__name__}.lock"), 120))
+                stack.enter_context(FileLock(lock, timeout=_LOCK_SECONDS))
             return compile_unguarded(signature)
 
-    compiled.compile = compile_alone
-    return cast(F, compiled)
+    dispatcher.compile = compile_guarded
+
+
+@cache
+def _cache_directory() -> Path | None:
+    """A folder named by all kernel sources and the CPU: numba alone misses an edit to a callee's file.
+
+    It is None if it can't be written. Each process then compiles for itself.
+    """
+    digest = hashlib.sha256(f"{numba.__version__} {platform.machine()} {binding.get_host_cpu_name()}".encode())
+    digest.update(binding.get_host_cpu_features().flatten().encode())
+    here = Path(__file__)
+    for source in [here, *sorted(path for name in _KERNEL_PACKAGES for path in (here.parent / name).rglob("*.py"))]:
+        digest.update(source.read_bytes())
+    home = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir()
+    directory = Path(home, "phasehop", digest.hexdigest()[:16])
+    try:
+        directory.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=directory).close()
+    except OSError:
+        return None
+    return directory

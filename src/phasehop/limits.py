@@ -3,7 +3,7 @@
 from phasehop.errors import InputError
 
 M = 10**7
-N = 10**7
+N = 10**7  # the sampler's tables give 24 bits to an oscillator's number
 EDGES = 5 * 10**7
 REPLICAS = 10**6
 RUNS = 10**6

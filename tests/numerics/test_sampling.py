@@ -7,15 +7,16 @@ import sys
 import tracemalloc
 
 import numpy as np
-import pandas as pd
 import pytest
-from checks import DETUNED, SCHEMES, agrees, row
+from checks import SCHEMES, agrees, row
 from scipy import stats
 
 import phasehop as ph
 from phasehop.engines import streams
 from phasehop.engines.ssa import channels, variates
 from phasehop.jit import kernel
+from phasehop.measures.requests import make_request
+from phasehop.model.model import system_of
 
 KINDS = [{"scheme": scheme} for scheme in SCHEMES] + [{"waiting_shape": 2.5}, {"delay": 0.4}]
 
@@ -79,14 +80,6 @@ def test_direction_of_a_chain_and_a_node_without_inputs():
     assert found.frequency_se.max() < 0.003
 
 
-@pytest.mark.parametrize("measure", ["steady", "transient", "sync_time", "quality", "frequency", "trajectory"])
-def test_threads_change_no_value(measure):
-    model = ph.Model(m=10, omega=1, N=20, kappa=2)
-    options = {"replicas": 50, "seed": 2} | ({"T": 100} if measure in ("steady", "quality", "frequency") else {})
-    one, two = (ph.measure(model, measure, threads=threads, **options) for threads in (1, 2))
-    pd.testing.assert_frame_equal(one, two, check_exact=True)
-
-
 @pytest.mark.parametrize(
     ("measure", "kind"), [("steady", {}), ("quality", {}), ("frequency", {}), ("steady", {"delay": 1.0})], ids=str
 )
@@ -124,7 +117,8 @@ def test_a_finished_run_frees_its_tables_without_the_garbage_collector(engine, k
 @pytest.mark.parametrize("threads", [1, 2])
 def test_ctrl_c_stops_a_long_run(threads):
     code = f"""
-import phasehop as ph, threading
+import phasehop as ph, signal, threading
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
 model = ph.Model(m=20, omega=1, N=500, kappa=1)
 ph.measure(model, "steady", T=1)
 threading.Timer(0.5, print, ["running"], dict(flush=True)).start()
@@ -140,13 +134,12 @@ ph.measure(model, "steady", T=1e9, replicas=2, threads={threads})
 
 
 def test_kernel_calls_are_short_enough_to_interrupt():
-    from phasehop.engines.ssa import blocked
-
-    stops = []
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(blocked, "_sample", lambda *arguments: stops.append(arguments[-3][-1]))
-        ph.simulate(ph.Model(m=20, omega=DETUNED, kappa=1), [1e8], seed=1)
-    assert np.diff([0, *stops]).max() * 4 * 20 / (2 * np.pi) < 5e7  # events in one call: a few tenths of a second
+    request = make_request(system_of(ph.Model(m=20, omega=1, N=500, kappa=1)), "trajectory", "ssa", {}, seed=1)
+    paths, stops = request.engine.prepare(request.problem)(range(1)), []
+    paths.on_step = stops.append
+    events_in_unit_time = 500 * 2 * 20 / (2 * np.pi)
+    paths.skip(1.2e8 / events_in_unit_time)
+    assert np.diff([0, *stops]).max() * events_in_unit_time < 5e7  # a few tenths of a second
 
 
 @kernel

@@ -1,22 +1,73 @@
-"""The config's JSON Schema, for editors: the models' own schemas, with axes allowed wherever they can be."""
+"""The config's JSON Schema, for editors: from the declarations, with axes allowed wherever they can be."""
 
 from typing import Any
 
-from phasehop.config.grid import WHOLE_LISTS
-from phasehop.config.schema import Config, NamedNumber, NamedTable, Point, Range, Study
-from phasehop.model.initial import NAMED
+from phasehop.config.alternatives import WHOLE_LISTS
+from phasehop.config.axes import axis_settings
+from phasehop.config.schema import Config, NamedNumber, NamedTable, Range, Study
+from phasehop.model.initial import PATTERNS
+from phasehop.model.parameters import Setting
 from phasehop.model.specs import VARIANTS, Spec
+
+Schema = dict[str, Any]
 
 _EXPRESSION = {"type": "string", "pattern": r"^[-+0-9.eE */]*(pi|π)?[0-9. /]*$"}  # such as 1e-3 or pi/4
 _NUMBER = {"$ref": "#/$defs/number"}
 _RANGE = {"$ref": "#/$defs/range"}
+_NULL = {"type": "null"}
 
 
-def _list_of(item: dict[str, Any]) -> dict[str, Any]:
-    return {"type": "array", "items": item, "minItems": 1}
+def json_schema() -> Schema:
+    definitions = {"number": {"anyOf": [{"type": "number"}, _EXPRESSION]}, "range": _object(Range)}
+    for name in VARIANTS:
+        definitions |= {spec.__name__: _object(spec, axes=True) for spec in _specs(name)}
+    axes = {}
+    for name, setting in axis_settings().items():
+        notes = {"description": setting.meaning} | ({} if setting.default is None else {"default": setting.default})
+        definitions[f"setting-{name}"] = notes | {"anyOf": _axis(_setting_forms(setting))}
+        axes[name] = {"$ref": f"#/$defs/setting-{name}"}
+
+    study = _object(Study, t=_axis([_NUMBER]))
+    case = axes | {name: study["properties"][name] for name in ("t", "realizations")} | {"label": {"type": "string"}}
+    study["properties"]["cases"]["anyOf"] = [_list_of({"properties": case, "additionalProperties": False})]
+    study["properties"] |= axes
+    sections = {"studies": study, "numbers": _object(NamedNumber), "tables": _object(NamedTable)}
+    named_entries = {name: [{"type": "object", "additionalProperties": entry}] for name, entry in sections.items()}
+    return _object(Config, False, **named_entries) | {"title": "phasehop config", "$defs": definitions}
 
 
-def _forms(field: dict[str, Any]) -> list[dict[str, Any]]:
+def _specs(name: str) -> list[type[Spec]]:
+    variants = VARIANTS[name]
+    return list(dict.fromkeys([*variants.by_name.values(), *variants.by_key.values()]))
+
+
+def _setting_forms(setting: Setting) -> list[Schema]:
+    """What one value of a setting can be."""
+    if setting.choices is not None:
+        return [{"enum": list(setting.choices)}]
+    if setting.name == "initial":
+        phases = {"properties": {"phases": _list_of(_NUMBER)}, "required": ["phases"], "additionalProperties": False}
+        states = [{"$ref": "#/$defs/Values"}, _list_of({"type": "integer"})]
+        return [{"enum": list(PATTERNS)}, *states, {"type": "object", **phases}]
+    if setting.name in VARIANTS:
+        plain = [_NUMBER] if setting.name == "omega" else [{"enum": list(VARIANTS[setting.name].by_name)}, _NULL]
+        return [*plain, *({"$ref": f"#/$defs/{spec.__name__}"} for spec in _specs(setting.name))]
+    forms = [_NUMBER if kind == "number" else {"type": kind} for kind in setting.json_types]
+    return [*forms, _NULL] if setting.default is None else forms
+
+
+def _object(spec: type[Spec], axes: bool = False, **replaced: list[Schema]) -> Schema:
+    """pydantic's schema, with each field as a list of forms, or with those given here by its name."""
+    schema = spec.model_json_schema()
+    for name, field in schema["properties"].items():
+        forms = replaced.get(name) or _field_forms(field)
+        notes = {key: field[key] for key in ("description", "default") if field.get(key) not in (None, {})}
+        schema["properties"][name] = notes | {"anyOf": _axis(forms) if axes and name not in WHOLE_LISTS else forms}
+    return schema
+
+
+def _field_forms(field: Schema) -> list[Schema]:
+    """pydantic's forms of a field, with an expression allowed wherever a number is."""
     forms = []
     for form in field.get("anyOf", [field]):
         form = {key: value for key, value in form.items() if key not in ("title", "description", "default")}
@@ -26,37 +77,12 @@ def _forms(field: dict[str, Any]) -> list[dict[str, Any]]:
     return forms
 
 
-def _axis(forms: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def _axis(forms: list[Schema]) -> list[Schema]:
+    """Those forms, ranges if they are numbers, and lists of either."""
     numeric = any(form == _NUMBER or form.get("type") == "integer" for form in forms)
     single = [*forms, _RANGE] if numeric else forms
     return [*single, _list_of({"anyOf": single})]
 
 
-def _object(model: type[Spec], axes: bool = False, **forms: list[dict[str, Any]]) -> dict[str, Any]:
-    schema = model.model_json_schema()
-    for name, field in schema["properties"].items():
-        choices = forms.get(name) or _forms(field)
-        notes = {key: field[key] for key in ("description", "default") if field.get(key) not in (None, {})}
-        schema["properties"][name] = notes | {"anyOf": _axis(choices) if axes and name not in WHOLE_LISTS else choices}
-    return schema
-
-
-def json_schema() -> dict[str, Any]:
-    definitions = {"number": {"anyOf": [{"type": "number"}, _EXPRESSION]}, "range": _object(Range)}
-    settings: dict[str, list[dict[str, Any]]] = {}
-    for setting, (_, named, keyed) in VARIANTS.items():
-        models = {model.__name__: model for model in (*named.values(), *keyed.values())}
-        definitions |= {name: _object(model, axes=True) for name, model in models.items()}
-        plain = [_NUMBER] if setting == "omega" else [{"enum": list(named)}, {"type": "null"}]
-        settings[setting] = [*plain, *({"$ref": f"#/$defs/{name}"} for name in models)]
-    initial: list[dict[str, Any]] = [{"enum": list(NAMED)}, {"$ref": "#/$defs/Values"}, _list_of({"type": "integer"})]
-    point = _object(Point, axes=True, **settings, initial=initial)
-    definitions |= {f"setting-{name}": field for name, field in point["properties"].items()}
-    shared = {name: {"$ref": f"#/$defs/setting-{name}"} for name in point["properties"]}
-    study = _object(Study, t=_axis([_NUMBER]))
-    case = shared | {name: study["properties"][name] for name in ("t", "realizations")} | {"label": {"type": "string"}}
-    study["properties"]["cases"]["anyOf"] = [_list_of({"properties": case, "additionalProperties": False})]
-    study["properties"] |= shared
-    sections = {"studies": study, "numbers": _object(NamedNumber), "tables": _object(NamedTable)}
-    named_entries = {name: [{"type": "object", "additionalProperties": entry}] for name, entry in sections.items()}
-    return _object(Config, False, **named_entries) | {"title": "phasehop config", "$defs": definitions}
+def _list_of(item: Schema) -> Schema:
+    return {"type": "array", "items": item, "minItems": 1}

@@ -3,62 +3,57 @@
 import itertools
 import math
 import random
-import re
 from collections.abc import Container, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from phasehop.config.grid import Case, Value
-from phasehop.config.tasks import Builder, Record, essential, is_disordered, task_key
+from phasehop.config.axes import Value
+from phasehop.config.builder import live_builder
+from phasehop.config.grid import Case
+from phasehop.config.tasks import ANY_M, Record, essential, is_disordered, needs_m, task_key
 from phasehop.engines import ENGINES
 from phasehop.errors import InputError
-from phasehop.measures.requests import Cost, estimate
+from phasehop.measures.base import Request
+from phasehop.measures.costs import Cost, estimate
 from phasehop.store.inputs import canonical
 
+_ANY_N = 1000  # stands in a record for the N of an engine that takes a distribution whole
+
 _SMALL = 300  # runs that take no time to plan in full
+_SAMPLE, _SAMPLE_SHARE = 30, 1 / 500  # of a larger grid's runs: enough for a mean, and cheap beside planning all
+_SURE = 4  # standard errors below the sample's mean, so that no sweep within the limits is refused
 
 
 class Task(NamedTuple):
     key: str
-    text: str
+    text: str  # its record, in canonical form
     cost: Cost
     replicas: int
 
 
 class GridPoint(NamedTuple):
-    record: Record  # that of realization 0
-    text: str  # its canonical form
+    record: Record  # without the realization
     columns: dict[str, Any]
     cost: Cost
     replicas: int
     disordered: bool
 
     def tasks(self, realizations: Sequence[int]) -> list[Task]:
-        text, engine = self.text, self.record["engine"]
-        head, varies, tail = text.partition('"realization":0')
-        if not varies:
-            return [Task(task_key(text, engine), text, self.cost, self.replicas)] * len(realizations)
-        texts = [f'{head}"realization":{realization}{tail}' for realization in realizations]
-        return [Task(task_key(text, engine), text, self.cost, self.replicas) for text in texts]
+        if self.record["seed"] is None:  # nothing is random, so one task serves all
+            return [self._task(self.record)] * len(realizations)
+        return [self._task(self.record | {"realization": realization}) for realization in realizations]
+
+    def _task(self, record: Record) -> Task:
+        text = canonical(record)
+        return Task(task_key(text, record["engine"]), text, self.cost, self.replicas)
 
 
-def _complete(record: Record) -> None:
-    """Fill in what an engine has no use for."""
-    engine = ENGINES[record["engine"]]
-    if "m" not in record:
-        if engine.name != "kuramoto" or not isinstance(record["initial"], str):
-            raise InputError("the key 'm' is missing.")
-        record["m"] = 2
-    if not engine.finite and "N" not in record and "distribution" in str(record["omega"]):
-        record["N"] = 1000
+class Preview(NamedTuple):
+    """Lower bounds."""
 
-
-def live_builder(cases: Sequence[Case]) -> Builder:
-    """A builder for these cases' records that reads the user's own files, since no copies are saved yet."""
-    values = (value for case in cases for axis in case.axes.values() for value in axis)
-    live = {canonical(value.recorded): value.live for value in values if value.recorded is not value.live}
-    return Builder(lambda value: live.get(canonical(value), value) if isinstance(value, dict) else value)
+    seconds: float  # of new work
+    rows: float
 
 
 class Grid:
@@ -74,61 +69,63 @@ class Grid:
         self._columns: dict[str, Any] = {"case": case.label} if case.label else {}
         self._columns |= {key: cell for value in fixed.values() for key, cell in value.columns if cell is not None}
         self._columns["realizations"] = case.realizations
-        self._outer: Record = {}
-        self._pieces: list[str] = []
 
     def __iter__(self) -> Iterator[GridPoint]:
         return map(self._point, itertools.product(*self._varied.values()))
 
     def _point(self, values: Sequence[Value]) -> GridPoint:
+        """The point with these values on the axes that vary."""
         record, columns = self._record.copy(), self._columns.copy()
-        for name, (_, recorded, cells) in zip(self._varied, values, strict=True):
-            columns |= cells
-            if recorded is not None:
-                record[name] = recorded
+        for name, value in zip(self._varied, values, strict=True):
+            columns.update(value.columns)
+            if value.recorded is not None:
+                record[name] = value.recorded
         try:
-            _complete(record)
-            request = self._builder.request(record)
-            cost, wiring = estimate(request), request.system.wiring
-            if "kappa" not in self.case.given and wiring.mean_strength:
-                raise InputError("the key 'kappa' is missing.")
+            request = self._request(record)
+            cost = estimate(request)
         except InputError as error:
             place = ", ".join(f"{name} = {columns[name]}" for name in self._varied)
             raise InputError(f"at {place}: {error}" if place else str(error)) from None
-        record["N"] = wiring.N
+        record["N"] = request.system.N
         if request.engine.finite:
-            columns["N"] = wiring.N
-        record = essential(record, request)
-        if record["seed"] is not None:
-            record["realization"] = 0
-        return GridPoint(record, self._text(record), columns, cost, request.replicas, is_disordered(request))
+            columns["N"] = request.system.N
+        return GridPoint(essential(record, request), columns, cost, request.replicas, is_disordered(request))
 
-    def _text(self, record: Record) -> str:
-        """`canonical(record)`, encoded once for all the points that differ only in κ and m."""
-        outer = record | {"kappa": None, "m": None}
-        if outer != self._outer:
-            self._outer, self._pieces = outer, re.split('"(?:kappa|m)":null', canonical(outer))
-        head, middle, tail = self._pieces
-        return f'{head}"kappa":{record["kappa"]!r}{middle}"m":{record["m"]}{tail}'
+    def _request(self, record: Record) -> Request:
+        """It first fills in what the engine has no use for."""
+        engine, has_m = ENGINES[record["engine"]], "m" in record
+        if not has_m and engine.uses_m:
+            raise InputError("the key 'm' is missing.")
+        record.setdefault("m", ANY_M)
+        if not engine.finite and isinstance(record["omega"], dict) and "distribution" in record["omega"]:
+            record.setdefault("N", _ANY_N)
+        request = self._builder.request(record)
+        if not has_m and needs_m(request):
+            raise InputError("the key 'm' is missing.")
+        if "kappa" not in self.case.given and request.system.wiring.mean_strength:
+            raise InputError("the key 'kappa' is missing.")
+        return request
 
-    def preview(self, finished: Container[str]) -> tuple[float, float]:
-        """Lower bounds on the seconds of new work and on the rows, from a sample, so that a refusal comes at once."""
+    def preview(self, finished: Container[str]) -> Preview:
+        """From a sample of the runs, so that a grid past the limits is refused at once."""
         runs, axes = self.case.size * self.case.realizations, list(self._varied.values())
         if runs <= _SMALL:
-            return 0.0, 0.0
+            return Preview(seconds=0.0, rows=0.0)
         for corner in (0, -1):  # where a single point is most likely to pass a limit
             self._point([axis[corner] for axis in axes])
         shape, sample = (*map(len, axes), self.case.realizations), []
-        for run in sorted(random.Random(0).sample(range(runs), 30 + runs // 500)):
+        for run in sorted(random.Random(0).sample(range(runs), _SAMPLE + int(runs * _SAMPLE_SHARE))):
             *place, realization = map(int, np.unravel_index(run, shape))
             point = self._point([axis[k] for axis, k in zip(axes, place, strict=True)])
-            new = point.tasks([realization])[0].key not in finished
-            sample.append((new * point.cost.seconds / self._sharers(point.record), point.cost.rows))
-        seconds, rows = runs * np.maximum(np.mean(sample, 0) - 4 * np.std(sample, 0) / len(sample) ** 0.5, 0)
-        return seconds, rows
+            is_new = point.tasks([realization])[0].key not in finished
+            sample.append((is_new * point.cost.seconds / self._sharers(point.record), point.cost.rows))
+        least = np.mean(sample, axis=0) - _SURE * np.std(sample, axis=0) / math.sqrt(len(sample))
+        return Preview(*runs * np.maximum(least, 0))
 
     def _sharers(self, record: Record) -> int:
         """At most how many runs are this one task, because it ignores some axes."""
-        ignored = [name for name in self._varied if name not in record or (name, record["engine"]) == ("m", "kuramoto")]
-        repeats = 1 if "realization" in record else self.case.realizations
+        ignored = {name for name in self._varied if name not in record}
+        if "m" in self._varied and not ENGINES[record["engine"]].uses_m:
+            ignored.add("m")
+        repeats = self.case.realizations if record["seed"] is None else 1
         return repeats * math.prod(len(self._varied[name]) for name in ignored)

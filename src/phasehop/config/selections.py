@@ -8,7 +8,6 @@ from phasehop.config.schema import NamedNumber, NamedTable
 from phasehop.config.source import Source
 from phasehop.errors import InputError, located, suggest
 from phasehop.measures import MEASURES
-from phasehop.measures.requests import column_names
 from phasehop.model.numbers import real
 
 ParameterColumns = Mapping[str, list[Any]]  # each [point]
@@ -29,7 +28,7 @@ def value_columns(measure: str, parameters: ParameterColumns) -> list[str]:
     """A study's value columns. Those for a pair are left out if it has none."""
     has_pair = 2 in parameters.get("N", ())
     absent = () if has_pair else MEASURES[measure].pair_only
-    return [*(name for name in column_names(measure) if name.removesuffix("_se") not in absent), "flag"]
+    return [*(name for name in MEASURES[measure].columns if name.removesuffix("_se") not in absent), "flag"]
 
 
 def matching(values: list[Any], name: str, wanted: object) -> list[bool]:

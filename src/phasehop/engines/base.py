@@ -1,48 +1,46 @@
-"""What every engine offers to the measures."""
+"""What every engine declares, and what it offers to the measures."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from phasehop.engines.paths import Paths
+from phasehop.engines.problem import Problem, Quantity
 from phasehop.errors import InputError
+from phasehop.flags import Flag
 from phasehop.model.initial import Initial
+from phasehop.model.schemes import Scheme
 from phasehop.model.system import System
 
-
-@dataclass(slots=True)
-class Problem:
-    """A system, where it starts, and what is asked of it."""
-
-    system: System
-    measure: str
-    initial: Initial
-    seed: int = 0
-    dt: float | None = None
+Starter = Callable[[range], Paths]  # starts the replicas with these numbers
 
 
 @dataclass(frozen=True)
 class Solved:
-    """An answer without sampling: the order channels (steady), frequencies, or a list of Decays (quality)."""
+    """A steady answer without sampling. `Quantity` says what the values are."""
 
     values: Any
-    flags: set[str] = field(default_factory=set)
+    flags: set[Flag] = field(default_factory=set)
 
 
-Starter = Callable[[range], Paths]
-FEATURES: dict[str, Callable[[System], bool]] = {
-    "network": lambda system: not system.wiring.complete,
-    "waiting_shape": lambda system: system.waiting_shape != 1,
-    "delay": lambda system: system.delay != 0,
-}
+class Footprint(NamedTuple):
+    """Estimated bytes."""
+
+    shared: float
+    each_replica: float = 0.0
 
 
 class Engine(ABC):
     name: ClassVar[str]
-    measures: ClassVar[tuple[str, ...]]
-    features: ClassVar[tuple[str, ...]]
-    discrete: ClassVar[bool] = True  # whether its time scales depend on m
+
+    # An engine opts in. Whatever it doesn't declare here is refused.
+    gives: ClassVar[frozenset[Quantity]]
+    features: ClassVar[frozenset[str]] = frozenset()  # the names of terms, and `network`
+    schemes: ClassVar[type[Scheme]]  # it takes the schemes of this class
+
+    discrete: ClassVar[bool] = True  # whether phases hop. Otherwise neither time scales nor noise draws depend on m.
+    uses_m: ClassVar[bool] = True  # false if it takes m → ∞
     finite: ClassVar[bool] = True  # false if it takes N → ∞
     stepped: ClassVar[bool] = False  # whether it takes the option dt
 
@@ -50,26 +48,29 @@ class Engine(ABC):
         """The system as this engine understands it."""
         return system
 
-    def check(self, problem: Problem) -> None:
-        """Refuse what this engine can't do."""
-        if problem.measure not in self.measures:
-            raise InputError(
-                f"engine '{self.name}' can't give the measure '{problem.measure}'. It gives {', '.join(self.measures)}."
-            )
-        for feature, used in FEATURES.items():
-            if feature not in self.features and used(problem.system):
-                raise InputError(f"engine '{self.name}' doesn't support '{feature}'. Use engine 'ssa'.")
+    def unsupported(self, system: System) -> str | None:
+        """The first thing in the system that this engine has not opted in to."""
+        if not isinstance(system.scheme, self.schemes):
+            return f"the scheme '{system.scheme.name}'"
+        return next((f"'{feature}'" for feature in system.features if feature not in self.features), None)
+
+    def check(self, problem: Problem) -> None:  # noqa: B027  (most engines have no limits of their own)
+        """Raise InputError for a problem of a kind that it takes, but that is past its own limits."""
 
     def is_random(self, initial: Initial) -> bool:
         """Whether replicas differ."""
         return False
+
+    def start_matters(self, problem: Problem) -> bool:
+        """Whether replicas can end in different steady states, so that one says nothing of the others."""
+        return problem.initial.varies
 
     def solves(self, problem: Problem) -> bool:
         """Whether `solve` is known in advance to succeed."""
         return False
 
     def solve(self, problem: Problem) -> Solved | None:
-        """The steady, quality or frequency measure, if it needs no time average."""
+        """The answer to a steady need, or None if it takes a time average."""
         return None
 
     @abstractmethod
@@ -81,5 +82,8 @@ class Engine(ABC):
         """The estimated CPU time for one replica over `duration`, or for `solve` if it `solves`."""
 
     @abstractmethod
-    def memory(self, problem: Problem) -> tuple[float, float]:
-        """The estimated bytes that all replicas share, and that each needs."""
+    def memory(self, problem: Problem) -> Footprint: ...
+
+
+def too_coarse(dt: float, coarsest: float) -> InputError:
+    return InputError(f"dt = {dt:g} is too coarse for this system. Use at most {coarsest:.3g}, or leave it unset.")

@@ -1,51 +1,75 @@
-"""A group of replicas that moves forward in time, in steps short enough to interrupt."""
+"""A group of replicas that moves forward in time, in steps short enough to interrupt, and can stop and go on."""
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
 from phasehop.arrays import Array, Complexes, Floats
+from phasehop.engines.problem import Problem, Quantity
+from phasehop.engines.snapshot import Saved
+from phasehop.flags import Flag
 from phasehop.model.system import System
 
-_CHUNK = 2**19  # values that one kernel call records: few enough that memory ignores run length
-_CALL_SECONDS = 0.1
+_CALL_VALUES = 2**19  # that one kernel call records: few enough that memory ignores run length
+_CALL_SECONDS = 0.1  # Python sees Ctrl-C only between kernel calls
+_CALL_OSCILLATORS = 256  # small systems share a call up to about this size, so that its overhead doesn't count
+_CALL_REPLICAS = 64
+_TIMES_AT_ONCE = 4096  # of a time average's samples
 
 
 def group_size(system: System) -> int:
     """The most replicas that one kernel call takes."""
-    return max(1, min(64, 256 // system.N))
-
-
-def order_channels(rho: Floats, chi: Complexes | None) -> Floats:
-    """Stack |Ψ|² and, for a pair, Re and Im of x_1 x_2*."""
-    return rho[..., None] if chi is None else np.stack([rho, chi.real, chi.imag], axis=-1)
+    return max(1, min(_CALL_REPLICAS, _CALL_OSCILLATORS // system.N))
 
 
 class Paths(ABC):
-    """Each method takes times that don't decrease from one call to the next, and returns [replica, time, …]."""
+    """Each method takes times that don't decrease from one call to the next, and returns [replica, time, …].
 
-    def __init__(self, system: System, count: int, seconds_per_time: float) -> None:
-        self.system = system
+    An engine's subclass keeps everything that changes in `variables`, a NamedTuple of arrays with the replica first.
+    It writes a *record* of each time in a form of its own, and says how to read one.
+    """
+
+    variables: Any
+
+    def __init__(self, problem: Problem, count: int, seconds_per_time: float) -> None:
+        self.system, self.need = problem.system, problem.need
         self.count = count
         self.now = 0.0
-        self.flags: set[str] = set()
+        self.flags: set[Flag] = set()
         self.on_step: Callable[[float], None] = lambda now: None
-        self._stride = _CALL_SECONDS / seconds_per_time if seconds_per_time else math.inf
+        self._stride = _CALL_SECONDS / seconds_per_time if seconds_per_time else math.inf  # model time in one call
 
     @abstractmethod
     def _advance(self, times: Floats) -> Array:
-        """Move from `now` through `times`, and return the engine's own record of each."""
-
-    @abstractmethod
-    def _order(self, record: Array) -> Floats: ...
+        """Move from `now` through `times`, and return the record of each."""
 
     def _phases(self, record: Array) -> Floats:
-        return record
+        """θ_i, unwrapped if the need says so."""
+        raise NotImplementedError
 
     def _signals(self, record: Array) -> Complexes:
         return np.asarray(np.exp(1j * self._phases(record)))
+
+    def _observed(self, record: Array) -> Floats:
+        if self.need.quantity is Quantity.ORDER:
+            return self._order(record)
+        return self.need.observable.function(self._phases(record))
+
+    def _order(self, record: Array) -> Floats:
+        """The engine's own, quicker way to the observable ORDER."""
+        return self.need.observable.function(self._phases(record))
+
+    def save(self) -> Saved:
+        """A copy of the whole state. Fresh Paths of the same problem that restore it go on bit for bit."""
+        arrays = {name: array.copy() for name, array in self.variables._asdict().items()}
+        return Saved(self.now, frozenset(self.flags), arrays)
+
+    def restore(self, saved: Saved) -> None:
+        self.now, self.flags = saved.now, set(saved.flags)
+        self.variables = type(self.variables)(**{name: array.copy() for name, array in saved.arrays.items()})
 
     def _step(self, times: Floats) -> Array:
         record = self._advance(times)
@@ -54,12 +78,14 @@ class Paths(ABC):
         return record
 
     def _walk(self, times: Floats) -> Iterator[Array]:
-        most = max(1, _CHUNK // (self.count * self.system.N))
+        """The records of `times`, in chunks that are short and small."""
+        most = max(1, _CALL_VALUES // (self.count * self.system.N))
         start = 0
         while start < len(times):
             while times[start] > self.now + self._stride:
                 self._step(np.array([self.now + self._stride]))
-            stop = min(start + most, int(np.searchsorted(times, self.now + self._stride, side="right")))
+            within_stride = int(np.searchsorted(times, self.now + self._stride, side="right"))
+            stop = min(start + most, within_stride)
             yield self._step(times[start:stop].copy())
             start = stop
 
@@ -67,29 +93,36 @@ class Paths(ABC):
         return np.concatenate(list(self._walk(times)), axis=1)
 
     def skip(self, time: float) -> None:
-        self.records(np.array([time]))
+        """Go to that time, unless it has passed."""
+        self.records(np.array([max(self.now, time)]))
 
     def phases(self, times: Floats) -> Floats:
-        """Unwrapped θ_i."""
+        """θ_i, [replica, time, N]."""
         return self._phases(self.records(times))
 
     def signals(self, times: Floats) -> Iterator[Complexes]:
-        """x_i, in chunks along time."""
+        """x_i, [replica, time, N], in chunks along time."""
         return map(self._signals, self._walk(times))
 
-    def order(self, times: Floats) -> Floats:
-        """The order channels."""
-        return np.concatenate([self._order(record) for record in self._walk(times)], axis=1)
+    def observe(self, times: Floats) -> Floats:
+        """The need's observable, [replica, time, channel]."""
+        return np.concatenate([self._observed(record) for record in self._walk(times)], axis=1)
 
     def averages(self, length: float, batches: int, spacing: float) -> Floats:
-        """Time averages of the order channels over the next `batches` intervals of `length`."""
-        start, each = self.now, max(1, round(length / spacing))
-        jitter = np.random.default_rng(0)  # a regular grid could keep step with a beat between oscillators
-        sums = np.zeros((self.count, batches, 3 if self.system.N == 2 else 1))
-        for first in range(0, batches * each, 4096):
-            slot = np.arange(first, min(first + 4096, batches * each))
-            values = self.order(start + (slot + jitter.random(len(slot))) * (length / each))
-            batch, starts = np.unique(slot // each, return_index=True)
-            sums[:, batch] += np.add.reduceat(values, starts, axis=1)
-        self.skip(max(self.now, start + batches * length))
-        return sums / each
+        """Its time averages [replica, batch, channel] over the next `batches` intervals of `length`.
+
+        There is one sample in each slot of about `spacing`, at a random place, since a regular grid could keep step
+        with a beat between oscillators.
+        """
+        start, slots_each = self.now, max(1, round(length / spacing))
+        jitter = np.random.default_rng(0)
+        sums = None
+        for first in range(0, batches * slots_each, _TIMES_AT_ONCE):
+            slots = np.arange(first, min(first + _TIMES_AT_ONCE, batches * slots_each))
+            values = self.observe(start + (slots + jitter.random(len(slots))) * (length / slots_each))
+            if sums is None:
+                sums = np.zeros((self.count, batches, values.shape[-1]))
+            touched, first_slots = np.unique(slots // slots_each, return_index=True)
+            sums[:, touched] += np.add.reduceat(values, first_slots, axis=1)
+        self.skip(start + batches * length)
+        return np.asarray(sums, float) / slots_each

@@ -13,11 +13,12 @@ from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from phasehop.arrays import Words
+from phasehop.arrays import Floats, Words
 from phasehop.jit import inlined
 
-LANES = 8
-U = np.uint64
+LANES = 8  # 512 bits, the widest registers there are
+U = np.uint64  # numba turns a mix of signed and unsigned words into a float, so each constant is cast
+_GOLDEN = U(0x9E3779B97F4A7C15)  # 2⁶⁴ over the golden ratio, which spreads consecutive numbers far apart
 
 
 def _mix(z: Words) -> Words:
@@ -31,8 +32,8 @@ def scalar_streams(seed: int, purpose: str, replicas: range, count: int) -> Word
     """States [replica, count, 4]. All three words are hashed, so no warm-up is needed."""
     key = np.frombuffer(hashlib.sha256(f"{seed} {purpose}".encode()).digest()[:24], "<u8")
     number = (np.array(replicas, U)[:, None, None] << U(32)) + np.arange(count, dtype=U)[:, None]
-    states = np.ones((len(replicas), count, 4), U)
-    states[..., :3] = _mix(_mix(number * U(0x9E3779B97F4A7C15) + key) ^ np.roll(key, 1))
+    states = np.ones((len(replicas), count, 4), U)  # the counters start at 1
+    states[..., :3] = _mix(_mix(number * _GOLDEN + key) ^ np.roll(key, 1))
     return states
 
 
@@ -41,13 +42,15 @@ def wide_streams(seed: int, purpose: str, replicas: range) -> Words:
     return scalar_streams(seed, purpose, replicas, LANES).transpose(0, 2, 1).copy()
 
 
-def initial_fractions(seed: int, replicas: range, N: int) -> Any:
+def initial_fractions(seed: int, replicas: range, N: int) -> Floats:
     """Uniform numbers in [0, 1) for a random start, [replica, N]."""
-    return (scalar_streams(seed, "initial", replicas, N)[..., 0] >> U(11)) * 2.0**-53
+    top_53_bits = scalar_streams(seed, "initial", replicas, N)[..., 0] >> U(11)
+    return np.asarray(top_53_bits * 2.0**-53)
 
 
 @inlined
 def word(stream: Words) -> Any:
+    """The next 64 bits of a scalar stream."""
     a, b, c, counter = stream[0], stream[1], stream[2], stream[3]
     out = a + b + counter
     stream[0] = b ^ (b >> U(11))
@@ -69,16 +72,17 @@ def _fill(_: Any, stream_type: Any, out_type: Any, __: Any) -> Any:
             code.bitcast(context.make_array(kind)(context, code, value).data, vector.as_pointer())
             for kind, value in zip(signature.args[:2], args[:2], strict=True)
         )
-        n = {value: ir.Constant(vector, [value] * LANES) for value in (1, 3, 11, 24, 40)}
-        homes = [code.gep(stream, [ir.IntType(64)(row)]) for row in range(4)]
+        splat = {value: ir.Constant(vector, [value] * LANES) for value in (1, 3, 11, 24, 40)}
+        homes = [code.gep(stream, [ir.IntType(64)(row)]) for row in range(4)]  # the stream's rows in memory
         registers = [cgutils.alloca_once_value(code, code.load(home, align=8)) for home in homes]
         with cgutils.for_range(code, args[2]) as loop:
             a, b, c, counter = (code.load(register) for register in registers)
             result = code.add(code.add(a, b), counter)
-            code.store(code.xor(b, code.lshr(b, n[11])), registers[0])
-            code.store(code.add(c, code.shl(c, n[3])), registers[1])
-            code.store(code.add(code.or_(code.shl(c, n[24]), code.lshr(c, n[40])), result), registers[2])
-            code.store(code.add(counter, n[1]), registers[3])
+            rotated = code.or_(code.shl(c, splat[24]), code.lshr(c, splat[40]))
+            code.store(code.xor(b, code.lshr(b, splat[11])), registers[0])
+            code.store(code.add(c, code.shl(c, splat[3])), registers[1])
+            code.store(code.add(rotated, result), registers[2])
+            code.store(code.add(counter, splat[1]), registers[3])
             code.store(result, code.gep(out, [loop.index]), align=8)
         for register, home in zip(registers, homes, strict=True):
             code.store(code.load(register), home, align=8)
@@ -89,6 +93,13 @@ def _fill(_: Any, stream_type: Any, out_type: Any, __: Any) -> Any:
 
 
 fill = intrinsic(_fill)
+
+
+@inlined
+def copy_wide(source: Words, target: Words) -> None:
+    for row in range(4):
+        for lane in range(LANES):
+            target[row, lane] = source[row, lane]
 
 
 @inlined

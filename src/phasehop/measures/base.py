@@ -1,39 +1,37 @@
-"""What every measure offers, and the request that it answers."""
+"""What every measure declares and offers, and the request that it answers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar, NamedTuple
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from phasehop.arrays import Array, Floats
-from phasehop.engines.base import Engine, Problem
+from phasehop.engines.base import Engine
+from phasehop.engines.problem import Need, Problem
+from phasehop.engines.snapshot import Saved
+from phasehop.flags import Flag
+from phasehop.measures.options import Precision
 from phasehop.model.system import System
-
-ENOUGH = 32  # independent groups that an error bar rests on
-
-
-class Precision(NamedTuple):
-    target: float
-    relative: bool
 
 
 @dataclass(slots=True)
 class Request:
-    """A problem with checked options. `requests.make_request` builds one."""
+    """A measure of a problem, with checked options. `requests.make_request` builds one."""
 
-    problem: Problem
+    measure: "Measure"
     engine: Engine
+    problem: Problem
+    given: Mapping[str, Any]  # the options that the user set. A measure reads any of its own from here.
+    # Those that the measures share, with their defaults filled in:
     T: float = 0.0
     burn_in: float = 0.0
-    extend_burn_in: bool = True
-    extend_T: bool = False
     replicas: int = 1
     t: Floats = field(default_factory=lambda: np.empty(0))
-    nu: float = 0.95
     precision: Precision | None = None
-    cap: float = 0.0  # the most T or replicas that `precision` may ask for
+    cap: float = 0.0  # the most T or replicas that a run may grow to
+    resume: Saved | None = None  # the state of a run that this one simply continues
     threads: int = 1
     on_progress: Callable[[float], None] = lambda share: None
 
@@ -43,51 +41,70 @@ class Request:
 
     @property
     def random(self) -> bool:
+        """Whether replicas differ."""
         return self.engine.is_random(self.problem.initial)
 
     @property
     def relaxation(self) -> float:
-        return self.system.relaxation(self.engine.discrete)
+        return self.system.relaxation(noisy=self.engine.discrete)
 
     @property
     def is_pair(self) -> bool:
         return self.system.N == 2 and self.engine.finite
 
-    def asking(self, measure: str) -> "Request":
-        return replace(self, problem=replace(self.problem, measure=measure))
-
 
 @dataclass
 class Result:
-    columns: dict[str, Any]  # arrays of one length, or numbers
-    flags: set[str] = field(default_factory=set)
+    columns: dict[str, Any] = field(default_factory=dict)  # arrays of one length, or numbers
+    flags: set[Flag] = field(default_factory=set)
 
     def add(self, names: tuple[str, ...], values: Array, errors: Array | float) -> "Result":
-        """Store values[..., k] and errors[..., k] as names[k] and its `_se`."""
+        """Store values[..., k] and errors[..., k] as names[k] and its `_se`. Names without a channel are left out."""
+        errors = np.broadcast_to(errors, values.shape)
         for k, name in enumerate(names[: values.shape[-1]]):
-            self.columns[name] = values[..., k]
-            self.columns[f"{name}_se"] = errors[..., k] if isinstance(errors, np.ndarray) else errors
+            self.columns[name], self.columns[f"{name}_se"] = values[..., k], errors[..., k]
         return self
 
 
 class Measure(ABC):
-    name: ClassVar[str]
-    options: ClassVar[tuple[str, ...]]
-    index: ClassVar[tuple[str, ...]] = ()  # columns that tell its rows apart
-    estimates: ClassVar[tuple[str, ...]] = ()  # columns with a standard error
-    pair_only: ClassVar[tuple[str, ...]] = ()
-    targets: ClassVar[tuple[str, ...]] = ()  # the estimates that `precision` applies to
-    exact_columns: ClassVar[tuple[str, ...]] = ()
-    initial: ClassVar[str] = "spread"
+    name: str
+    need: Need  # an engine gives the measure if it has opted in to this quantity
+    options: tuple[str, ...]  # besides `initial` and `dt`
+    initial = "spread"  # the default
+
+    # Its columns, in this order:
+    index: tuple[str, ...] = ()  # those that tell its rows apart
+    estimates: tuple[str, ...] = ()  # those with a standard error
+    exact_columns: tuple[str, ...] = ()
+
+    pair_only: tuple[str, ...] = ()  # estimates that only a pair has
+    targets: tuple[str, ...] = ()  # the estimates that `precision` applies to, and that a figure shows
 
     @property
     def effort(self) -> str:
         """The option that grows to reach a precision."""
         return "T" if "T" in self.options else "replicas"
 
+    @property
+    def columns(self) -> list[str]:
+        """Every value column that it can give, but for `flag`."""
+        with_errors = [column for name in self.estimates for column in (name, f"{name}_se")]
+        return [*self.index, *with_errors, *self.exact_columns]
+
+    def table(self, result: Result) -> dict[str, Any]:
+        """The result's columns in their order, as arrays of one length, with the flags as text."""
+        length = len(result.columns[self.index[0]]) if self.index else 1
+        columns = {name: np.full(length, result.columns[name]) for name in self.columns if name in result.columns}
+        return {**columns, "flag": " ".join(sorted(result.flags))}
+
     @abstractmethod
     def defaults(self, request: Request) -> dict[str, Any]:
-        """Values for the options that the user left out."""
+        """Values for those of T, burn_in, replicas and t that it takes."""
+
+    @abstractmethod
+    def run(self, request: Request) -> Result: ...
+
+    # The rest is for estimates of the cost.
 
     @abstractmethod
     def duration(self, request: Request) -> float:
@@ -97,12 +114,17 @@ class Measure(ABC):
     def samples(self, request: Request) -> float:
         """How often one replica is expected to be read."""
 
-    @abstractmethod
-    def run(self, request: Request) -> Result: ...
-
     def rows(self, request: Request) -> int:
         return 1
 
     def memory(self, request: Request) -> float:
         """Bytes that the measure keeps for each replica."""
         return 0.0
+
+    def analysis_seconds(self, request: Request) -> float:
+        """CPU time to turn the samples into estimates."""
+        return 0.0
+
+    def scatter(self, request: Request) -> float:
+        """A guess at the targets' standard error from one replica, over one relaxation time if it averages."""
+        return 2.0

@@ -1,145 +1,155 @@
-"""τ_half and τ_ν: when the ensemble mean ρ(t) first reaches 1/2, and ν R. A time that never comes is NaN."""
+"""τ_half and τ_ν: when the ensemble mean ρ(t) first reaches 1/2, and ν R. A time that never comes is missing."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from phasehop.arrays import Floats
-from phasehop.measures.base import ENOUGH, Measure, Request, Result
+from phasehop.arrays import Floats, Ints
+from phasehop.engines.paths import Paths
+from phasehop.engines.problem import Need, Quantity
+from phasehop.flags import Flag
+from phasehop.measures.base import Measure, Request, Result
 from phasehop.measures.ensemble import Ensemble
-from phasehop.measures.steady import Steady
+from phasehop.measures.options import OPTIONS
+from phasehop.measures.steady import STEADY
 from phasehop.measures.transient import default_replicas
+from phasehop.statistics.batches import ENOUGH
+from phasehop.statistics.crossings import NEVER, ROUNDING, Crossing, first_crossing, noisy_crossing, smooth_crossing
+from phasehop.statistics.moments import pooled
 
-_FIRST, _DOUBLINGS = 16, 6  # the first horizon, in relaxation times, and how often it may double
-_BINS = 128  # replicas are pooled into this many independent curves
+# The horizon doubles until the answer is known. In relaxation times:
+_SAMPLED_HORIZON = 16  # the first, whose later half must give R
+_SMOOTH_HORIZON = 2  # the first where R is known in advance
+_LAST_HORIZON = 1024
 
+_TIME_GROWTH = 0.03  # from one sample to the next, so that a crossing is resolved as finely whenever it comes
+_MOST_SAMPLES = 1000  # that following a beat may add to a horizon
+_BINS = 128  # replicas are pooled into this many independent curves, to bound the memory
+_NOISY_N = 50  # a smaller system gets four times the usual replicas
 
-def _stretches(request: Request, first: float, doublings: int) -> Iterator[Floats]:
-    """Times up to a horizon that keeps doubling: 3% apart, but close enough to follow a beat."""
-    quickest = request.system.quickest(request.engine.discrete)
-    opening = 0.01 * min(quickest, 1 / max(request.system.frequencies.max_detuning, 1e-100))
-    time, horizon = 0.0, first * request.relaxation
-    times = [0.0]
-    for _ in range(doublings + 1):
-        while time < horizon:
-            time += min(max(0.03 * time, opening), max(quickest / 2, horizon / 1000))
-            times.append(time)
-        yield np.array(times)
-        times, horizon = [], 2 * horizon
-
-
-def _crossing(t: Floats, excess: Floats) -> float:
-    """When `excess` first reaches 0, between samples by a straight line."""
-    k = int(np.argmax(excess >= 0))
-    if excess[k] < 0:
-        return math.nan
-    return float(t[k] - (t[k] - t[k - 1]) * excess[k] / (excess[k] - excess[k - 1])) if k else 0.0
-
-
-def _noisy_crossing(t: Floats, excess: Floats, se: Floats) -> tuple[float, float]:
-    """The time and its standard error, from where bands around the curve cross, however the curve bends."""
-    if np.isnan(se).any():
-        return _crossing(t, excess), math.nan
-    bounds = {z: np.nan_to_num(_crossing(t, excess - z * se), nan=t[-1]) for z in (-3, -2, 2, 3)}
-    # The narrow band's width is noisy itself. The wide one's is steadier, but may never close.
-    error = (bounds[2] - bounds[-2]) / 4
-    if bounds[3] < t[-1] / 2:
-        error = max(error, (bounds[3] - bounds[-3]) / 6)
-    # Noise makes a first crossing early, as much as it makes the last one within the band late.
-    inside = t <= t[min(int(np.searchsorted(t, bounds[2])), len(t) - 1)]
-    first, last = _crossing(t, excess), -_crossing(-t[inside][::-1], -excess[inside][::-1])
-    return (first + last) / 2 if first < last and bounds[2] < t[-1] / 2 else first, error
-
-
-def _smooth_crossing(t: Floats, excess: Floats) -> float:
-    """The same for a curve without noise. Creeping up to the threshold, to within rounding, is no crossing."""
-    from scipy.interpolate import CubicSpline
-
-    if excess[0] >= -1e-12:
-        return 0.0
-    if excess.max() < 1e-9:
-        return math.nan
-    return float(CubicSpline(t, excess, extrapolate=False).roots()[0])
+_FLAT = 2.5  # standard errors by which the last two quarters of a plateau may differ
+_POSSIBLE, _CERTAIN = 2, 4  # standard errors within which ρ may have crossed, and beyond which it surely has
+_RESOLVED = 1e-6  # what the engines without noise can tell apart in ρ
 
 
 class SyncTime(Measure):
     name = "sync_time"
+    need = Need(Quantity.ORDER)
     options = ("nu", "replicas", "precision", "max_replicas")
     estimates = targets = ("tau_half", "tau_nu")
     exact_columns = ("replicas_used",)
 
     def defaults(self, request: Request) -> dict[str, Any]:
-        return {"replicas": 4 * default_replicas(request) if request.system.N < 50 else default_replicas(request)}
+        return {"replicas": default_replicas(request) * (4 if request.system.N < _NOISY_N else 1)}
 
     def duration(self, request: Request) -> float:
-        return (1.5 if request.random else 0.5) * _FIRST * request.relaxation
+        return (1.5 if request.random else 0.5) * _SAMPLED_HORIZON * request.relaxation
 
     def samples(self, request: Request) -> float:
         return 250
 
     def run(self, request: Request) -> Result:
-        return self._sampled(request) if request.random else self._deterministic(request)
+        nu, result = request.given.get("nu", OPTIONS["nu"].default), Result()
+        if request.random:
+            result.columns["replicas_used"] = request.replicas
+        crossings = (_sampled if request.random else _smooth)(request, nu, result.flags)
+        times, errors = np.transpose(crossings)
+        return result.add(self.estimates, times, errors)
 
-    def _deterministic(self, request: Request) -> Result:
-        asking = request.asking("steady")
-        steady = Steady().run(replace(asking, **Steady().defaults(asking)))
-        R, R_se = float(steady.columns["R"]), float(steady.columns["R_se"])
-        ensemble, t, rho = Ensemble(request, self.duration(request)), np.empty(0), np.empty(0)
-        flags = steady.flags
-        for times in _stretches(request, _FIRST / 8, _DOUBLINGS + 3):
-            latest = ensemble.gather(lambda paths: paths.order(times), keep=True)[0, :, 0]  # noqa: B023
-            t, rho = np.append(t, times), np.append(rho, latest)
-            taus = np.array([_smooth_crossing(t, rho - level) for level in (0.5, request.nu * R)])
-            settled = np.abs(latest - R).max() < max(1e-7, 0.01 * (0.5 - R)) and not np.isnan(taus[1])
-            if settled or not np.isnan(taus).any():
-                break
-        else:
-            if latest[-1] > rho[: -len(latest)].max() + 1e-6:  # still climbing
-                flags.add("unconverged")
-        early, late = (_smooth_crossing(t, rho - request.nu * (R + sign * R_se)) for sign in (-1, 1))
-        errors = np.array([0.0, (late - early) / 2]) + 0 * taus
-        return Result({}, flags | ensemble.flags).add(self.estimates, taus, errors)
 
-    def _sampled(self, request: Request) -> Result:
-        ensemble, bins = Ensemble(request, self.duration(request)), min(_BINS, request.replicas)
-        sizes = np.bincount(np.arange(request.replicas) % bins)
-        t, curves = np.empty(0), np.empty((bins, 0))
-        result = Result({"replicas_used": request.replicas}, {"few_replicas"} if bins < ENOUGH else set())
+def _horizons(request: Request, first: float) -> Iterator[Floats]:
+    """The times to read, up to each horizon in turn: ever further apart, but close enough to follow a beat."""
+    quickest = request.system.quickest(request.engine.discrete)
+    first_gap = 0.01 * min(quickest, 1 / max(request.system.frequencies.max_detuning, 1e-100))
+    time, times, relaxations = 0.0, [0.0], first
+    while relaxations <= _LAST_HORIZON:
+        horizon = relaxations * request.relaxation
+        widest_gap = max(quickest / 2, horizon / _MOST_SAMPLES)
+        while time < horizon:
+            time += min(max(_TIME_GROWTH * time, first_gap), widest_gap)
+            times.append(time)
+        yield np.array(times)
+        times, relaxations = [], 2 * relaxations
 
-        def pooled(values: Floats) -> tuple[Floats, Floats]:
-            """The mean over replicas and its standard error, from the bins' means [bin, …]."""
-            mean = sizes @ values / sizes.sum()
-            return mean, np.sqrt(sizes @ (values - mean) ** 2 / (sizes.sum() * (bins - 1) or math.nan))
 
-        for times in _stretches(request, _FIRST, _DOUBLINGS):
-            sums = np.zeros((bins, len(times)))
-            values = ensemble.map(lambda paths: paths.order(times)[..., 0], keep=True)  # noqa: B023
-            for rho, group in zip(values, ensemble.groups, strict=True):
-                sums[np.array(group) % bins] += rho
-            t, curves = np.append(t, times), np.hstack([curves, sums / sizes[:, None]])
-            third, fourth = (curves[:, (t > a * t[-1]) & (t <= (a + 0.25) * t[-1])].mean(axis=1) for a in (0.5, 0.75))
-            drift, drift_se = pooled(fourth - third)
-            plateau = (third + fourth) / 2
-            # Slow growth from near 0 can hide in the noise, so the threshold must also lie well behind.
-            reached = _crossing(t, pooled(curves)[0] - min(request.nu, 0.95) * pooled(plateau)[0])
-            if not abs(drift) > 2.5 * drift_se + 1e-9 and not reached > t[-1] / 4:
-                break
-        else:
-            result.flags.add("unconverged")
-        taus, errors = np.full(2, math.nan), np.full(2, math.nan)
-        for k, excess in enumerate((curves - 0.5, curves - request.nu * plateau[:, None])):
-            mean, se = pooled(excess)
-            mean += 1e-12
-            early, certain = (_crossing(t, mean + z * np.nan_to_num(se)) for z in (2, -4))
-            within_noise = k == 1 and mean[t > t[-1] / 2].mean() < 2 * se[t > t[-1] / 2].mean()
-            if within_noise or (math.isnan(certain) and not math.isnan(early)):
-                result.flags.add("marginal")
-            if k == 1 or not math.isnan(certain):  # ν R is sure to be reached, but 1/2 is not
-                taus[k], errors[k] = _noisy_crossing(t, mean, se)
-        result.flags |= ensemble.flags
-        if "unstable" in result.flags:
-            taus[:] = errors[:] = math.nan
-        return result.add(self.estimates, taus, errors)
+def _rho(paths: Paths, times: Floats) -> Floats:
+    return paths.observe(times)[..., 0]
+
+
+def _smooth(request: Request, nu: float, flags: set[Flag]) -> list[Crossing]:
+    """From an engine without noise. It adds to `flags`."""
+    steady = replace(request, measure=STEADY, problem=replace(request.problem, need=STEADY.need))
+    plateau = STEADY.run(replace(steady, **STEADY.defaults(steady)))
+    R, R_se = float(plateau.columns["R"]), float(plateau.columns["R_se"])
+    ensemble, t, rho = Ensemble(request), np.empty(0), np.empty(0)
+    for times in _horizons(request, _SMOOTH_HORIZON):
+        latest = ensemble.gather(partial(_rho, times=times), keep=True)[0]
+        t, rho = np.append(t, times), np.append(rho, latest)
+        tau_half, tau_nu = smooth_crossing(t, rho - 0.5), smooth_crossing(t, rho - nu * R)
+        stays_below_half = np.abs(latest - R).max() < max(_RESOLVED / 10, 0.01 * (0.5 - R))
+        if tau_nu is not None and (tau_half is not None or stays_below_half):
+            break
+    else:
+        if latest[-1] > rho[: -len(latest)].max() + _RESOLVED:  # still climbing
+            flags.add(Flag.UNCONVERGED)
+    flags |= plateau.flags | ensemble.flags
+    early, late = (smooth_crossing(t, rho - nu * (R + sign * R_se)) for sign in (-1, 1))
+    nu_error = NEVER.se if early is None or late is None else (late - early) / 2
+    return [
+        NEVER if tau_half is None else Crossing(tau_half, se=0.0),
+        NEVER if tau_nu is None else Crossing(tau_nu, se=nu_error),
+    ]
+
+
+def _sampled(request: Request, nu: float, flags: set[Flag]) -> list[Crossing]:
+    """From replicas, which run on until ρ is flat and so gives R. It adds to `flags`."""
+    ensemble, bins = Ensemble(request), min(_BINS, request.replicas)
+    sizes = np.bincount(np.arange(request.replicas) % bins)
+    t, curves = np.empty(0), np.empty((bins, 0))
+    for times in _horizons(request, _SAMPLED_HORIZON):
+        sums = np.zeros((bins, len(times)))
+        for rho, group in zip(ensemble.map(partial(_rho, times=times), keep=True), ensemble.groups, strict=True):
+            sums[np.array(group) % bins] += rho
+        t, curves = np.append(t, times), np.hstack([curves, sums / sizes[:, None]])
+        plateau, is_flat = _plateau(t, curves, sizes, nu)
+        if is_flat:
+            break
+    else:
+        flags.add(Flag.UNCONVERGED)
+    flags |= ensemble.flags | ({Flag.FEW_REPLICAS} if bins < ENOUGH else set())
+
+    over_half, half_se = pooled(curves - 0.5, sizes)
+    over_nu, nu_se = pooled(curves - nu * plateau[:, None], sizes)
+    over_half, over_nu, late = over_half + ROUNDING, over_nu + ROUNDING, t > t[-1] / 2
+    too_close = over_nu[late].mean() < _POSSIBLE * nu_se[late].mean()
+    if too_close or _may_cross(over_half, half_se) or _may_cross(over_nu, nu_se):
+        flags.add(Flag.MARGINAL)
+    if Flag.UNSTABLE in flags:
+        return [NEVER, NEVER]
+    # ν R is sure to be reached, but 1/2 is not.
+    half = noisy_crossing(t, over_half, half_se) if _surely_crosses(over_half, half_se) else NEVER
+    return [half, noisy_crossing(t, over_nu, nu_se)]
+
+
+def _plateau(t: Floats, curves: Floats, sizes: Ints, nu: float) -> tuple[Floats, bool]:
+    """Each bin's mean over the later half of the run, and whether ρ has levelled off there."""
+    third, fourth = (curves[:, (t > a * t[-1]) & (t <= (a + 0.25) * t[-1])].mean(axis=1) for a in (0.5, 0.75))
+    plateau = (third + fourth) / 2
+    drift, drift_se = pooled(fourth - third, sizes)
+    drifts = len(sizes) > 1 and abs(drift) > _FLAT * drift_se + 1e-9
+    # Slow growth from near 0 can hide in the noise, so the rise must also lie well behind.
+    risen = first_crossing(t, pooled(curves, sizes)[0] - min(nu, 0.95) * pooled(plateau, sizes)[0])
+    rose_late = risen is not None and risen > t[-1] / 4
+    return plateau, not (drifts or rose_late)
+
+
+def _surely_crosses(excess: Floats, se: Floats) -> bool:
+    return bool((excess - _CERTAIN * np.nan_to_num(se) >= 0).any())  # a single replica has no error
+
+
+def _may_cross(excess: Floats, se: Floats) -> bool:
+    """Whether it comes within its noise of the threshold, without surely passing it."""
+    return bool((excess + _POSSIBLE * np.nan_to_num(se) >= 0).any()) and not _surely_crosses(excess, se)

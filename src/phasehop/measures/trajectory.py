@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from phasehop.engines.problem import Need, Quantity
 from phasehop.measures.base import Request, Result
 from phasehop.measures.ensemble import Ensemble
 from phasehop.measures.transient import OnGrid
@@ -9,6 +10,7 @@ from phasehop.measures.transient import OnGrid
 
 class Trajectory(OnGrid):
     name = "trajectory"
+    need = Need(Quantity.PATHS, any_times=True)
     options = ("t", "replicas")
     index = ("replica", "t", "oscillator")
     exact_columns = ("phase",)
@@ -17,8 +19,8 @@ class Trajectory(OnGrid):
         return request.replicas * len(request.t) * request.system.N
 
     def run(self, request: Request) -> Result:
-        ensemble = Ensemble(request, self.duration(request))
-        phases = ensemble.gather(lambda paths: paths.phases(request.t))
+        ensemble = Ensemble(request)
+        phases = ensemble.gather(lambda paths: paths.phases(paths.now + request.t))  # a resumed run is past t = 0
         replica, time, oscillator = np.indices(phases.shape).reshape(3, -1)
         columns = {"replica": replica, "t": request.t[time], "oscillator": oscillator, "phase": phases.ravel()}
         return Result(columns, ensemble.flags)

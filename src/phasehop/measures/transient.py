@@ -1,25 +1,32 @@
-"""ρ(t), and χ(t) for a pair: means over replicas at given times."""
+"""An observable's mean over replicas at given times. For the order parameter, that is ρ(t), and χ(t) for a pair."""
 
+from functools import reduce
 from typing import Any
 
 import numpy as np
 
-from phasehop.arrays import Floats
-from phasehop.engines.paths import Paths
-from phasehop.measures.base import ENOUGH, Measure, Request, Result
+from phasehop.engines.problem import Need
+from phasehop.flags import Flag
+from phasehop.measures.base import Measure, Request, Result
 from phasehop.measures.ensemble import Ensemble
+from phasehop.model.observables import ORDER, Observable
+from phasehop.statistics.batches import ENOUGH
+from phasehop.statistics.moments import Moments
+
+_DEFAULT_RELAXATIONS, _DEFAULT_TIMES = 10, 101
+_DEFAULT_OSCILLATORS = 50_000  # in all replicas together, since a large system averages itself
+_FEWEST_REPLICAS, _MOST_REPLICAS = 2 * ENOUGH, 2000  # by default
 
 
 def default_replicas(request: Request) -> int:
-    """Fewer for a large system, which averages itself."""
-    return int(np.clip(50_000 // request.system.N, 2 * ENOUGH, 2000))
+    return min(max(_DEFAULT_OSCILLATORS // request.system.N, _FEWEST_REPLICAS), _MOST_REPLICAS)
 
 
 class OnGrid(Measure):
-    """A measure with a row for each of the times `t`."""
+    """A measure with rows for each of the times `t`."""
 
     def defaults(self, request: Request) -> dict[str, Any]:
-        return {"t": np.linspace(0, 10 * request.relaxation, 101), "replicas": 1}
+        return {"t": np.linspace(0, _DEFAULT_RELAXATIONS * request.relaxation, _DEFAULT_TIMES), "replicas": 1}
 
     def duration(self, request: Request) -> float:
         return float(request.t[-1])
@@ -28,14 +35,18 @@ class OnGrid(Measure):
         return len(request.t)
 
 
-class Transient(OnGrid):
-    name = "transient"
+class TransientMean(OnGrid):
     options = ("t", "replicas", "precision", "max_replicas")
     index = ("t",)
-    estimates = ("rho", "chi_re", "chi_im")
-    pair_only = ("chi_re", "chi_im")
-    targets = ("rho",)
     exact_columns = ("replicas_used",)
+
+    def __init__(
+        self, name: str, observable: Observable, estimates: tuple[str, ...], pair_only: tuple[str, ...] = ()
+    ) -> None:
+        """`estimates` names the observable's channels."""
+        self.name, self.need = name, Need.mean_of(observable, any_times=True)
+        self.estimates, self.pair_only = estimates, pair_only
+        self.targets = tuple(name for name in estimates if name not in pair_only)
 
     def defaults(self, request: Request) -> dict[str, Any]:
         return super().defaults(request) | {"replicas": default_replicas(request)}
@@ -44,23 +55,15 @@ class Transient(OnGrid):
         return len(request.t)
 
     def run(self, request: Request) -> Result:
-        def moments(paths: Paths) -> tuple[int, Floats, Floats]:
-            values = paths.order(request.t)
-            shifted = values - values[0]  # replicas that agree then have exactly no scatter
-            return paths.count, values[0] + shifted.mean(axis=0), paths.count * shifted.var(axis=0)
-
-        ensemble = Ensemble(request, self.duration(request))
-        groups = ensemble.map(moments)
-        count, mean, squares = next(groups)
-        for more, other_mean, other_squares in groups:
-            gap = other_mean - mean
-            squares = squares + other_squares + gap**2 * count * more / (count + more)
-            count += more
-            mean = mean + gap * more / count
+        ensemble = Ensemble(request)
+        moments = reduce(Moments.merged, ensemble.map(lambda paths: Moments.of(paths.observe(request.t))))
         result = Result({"t": request.t}, ensemble.flags)
         if not request.random:
-            return result.add(self.estimates, mean, 0.0)
-        result.columns["replicas_used"] = count
-        if count < ENOUGH:
-            result.flags.add("few_replicas")
-        return result.add(self.estimates, mean, np.sqrt(squares / (count * (count - 1))) if count > 1 else np.nan)
+            return result.add(self.estimates, moments.mean, errors=0.0)
+        result.columns["replicas_used"] = moments.replicas
+        if moments.replicas < ENOUGH:
+            result.flags.add(Flag.FEW_REPLICAS)
+        return result.add(self.estimates, moments.mean, moments.se)
+
+
+TRANSIENT = TransientMean("transient", ORDER, estimates=("rho", "chi_re", "chi_im"), pair_only=("chi_re", "chi_im"))

@@ -1,1 +1,1 @@
-"""What a system is: oscillators, their network, coupling function and initial state."""
+"""What a system is: its parameters, scheme, network, frequencies, coupling function and initial state."""

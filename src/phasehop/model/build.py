@@ -1,4 +1,7 @@
-"""From what a user gives for omega, network and coupling to the parts of a System."""
+"""From what a user gives for omega, network and coupling to the parts of a System.
+
+Specs and readers are imported where they are needed, so that a plain model starts without pydantic.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from phasehop import limits
-from phasehop.arrays import Floats
 from phasehop.errors import InputError, located
 from phasehop.model import coupling as couplings
 from phasehop.model.disorder import Disorder
@@ -14,7 +16,7 @@ from phasehop.model.frequencies import Frequencies
 from phasehop.model.numbers import real, reals
 from phasehop.model.wiring import Wiring, as_matrix, normalized
 
-# Specs and readers are imported where they are needed: a plain model starts without pydantic.
+_TYPICAL_VALUES = 1024  # quantiles that stand for a distribution in the estimates of time scales and costs
 
 
 def build_parts(omega: Any, network: Any, N: int | None, disorder: Disorder) -> tuple[Frequencies, Wiring]:
@@ -23,35 +25,18 @@ def build_parts(omega: Any, network: Any, N: int | None, disorder: Disorder) -> 
         network = _given_network(network)
     with located("omega"):
         omega = _given_frequencies(omega, network if isinstance(network, Wiring) else None)
-    sizes = {
-        "N": N,
-        "omega": len(omega) if isinstance(omega, np.ndarray) else None,
-        "the network": network.N if isinstance(network, Wiring) else None,
-    }
-    known = {source: size for source, size in sizes.items() if size is not None}
-    if len(set(known.values())) > 1:
-        counts = ", ".join(f"{source} gives {size}" for source, size in known.items())
-        raise InputError(f"the number of oscillators is unclear: {counts}.")
-    if not known and (network is not None or not isinstance(omega, float)):
-        raise InputError("set N: neither omega nor the network gives the number of oscillators.")
-    N = next(iter(known.values()), 1)
-    limits.require("N", N, limits.N)
-    if network is None:
-        network = Wiring.all_to_all(N)
-    elif not isinstance(network, Wiring):
-        from phasehop.model.graphs import generate
-
-        with located("network"):
-            network = generate(network, N, disorder)
+    N = _agreed_size(N, omega, network)
+    with located("network"):
+        wiring = _wiring(network, N, disorder)
     with located("omega"):
-        return _frequencies(omega, N, disorder), network
+        return _frequencies(omega, N, disorder), wiring
 
 
 def _given_network(network: Any) -> Any:
     """A Wiring if the network has a size of its own, else its spec, or None for all-to-all."""
-    if network is None:
-        return None
-    if hasattr(network, "labelled"):
+    if network is None or isinstance(network, Wiring):
+        return network
+    if hasattr(network, "labelled"):  # from read_network
         return Wiring.of(as_matrix(network.matrix), network.labels if network.labelled else None)
     if not isinstance(network, Mapping | str):
         labels = [str(node) for node in network] if hasattr(network, "nodes") else None
@@ -70,8 +55,8 @@ def _given_network(network: Any) -> Any:
 def _given_frequencies(omega: Any, wiring: Wiring | None) -> Any:
     """A number, an array in the network's order, or a distribution."""
     if not isinstance(omega, Mapping):
-        one = np.isscalar(omega) or omega is None or getattr(omega, "ndim", 1) == 0
-        return real("the frequency", omega) if one else reals("values", omega)
+        one_for_all = np.isscalar(omega) or omega is None or getattr(omega, "ndim", 1) == 0
+        return real("the frequency", omega) if one_for_all else reals("values", omega)
     from phasehop.model import specs
 
     spec = specs.parse_setting("omega", omega)
@@ -88,6 +73,33 @@ def _given_frequencies(omega: Any, wiring: Wiring | None) -> Any:
     return read.values
 
 
+def _agreed_size(N: int | None, omega: Any, network: Any) -> int:
+    sizes = {
+        "N": N,
+        "omega": len(omega) if isinstance(omega, np.ndarray) else None,
+        "the network": network.N if isinstance(network, Wiring) else None,
+    }
+    known = {source: size for source, size in sizes.items() if size is not None}
+    if len(set(known.values())) > 1:
+        counts = ", ".join(f"{source} gives {size}" for source, size in known.items())
+        raise InputError(f"the number of oscillators is unclear: {counts}.")
+    if not known and (network is not None or not isinstance(omega, float)):
+        raise InputError("set N: neither omega nor the network gives the number of oscillators.")
+    N = next(iter(known.values()), 1)
+    limits.require("N", N, limits.N)
+    return N
+
+
+def _wiring(network: Any, N: int, disorder: Disorder) -> Wiring:
+    if network is None:
+        return Wiring.all_to_all(N)
+    if isinstance(network, Wiring):
+        return network
+    from phasehop.model.graphs import generate
+
+    return generate(network, N, disorder)
+
+
 def _frequencies(omega: Any, N: int, disorder: Disorder) -> Frequencies:
     if isinstance(omega, float):
         return Frequencies.constant(omega, N)
@@ -95,14 +107,16 @@ def _frequencies(omega: Any, N: int, disorder: Disorder) -> Frequencies:
         return Frequencies.of(omega)
     from phasehop.model import distributions
 
-    typical: Floats = distributions.evenly(omega, min(max(N, 2), 1024))
-    return Frequencies(N, typical, lambda: distributions.draw(omega, N, disorder), omega)
+    typical = distributions.evenly(omega, min(max(N, 2), _TYPICAL_VALUES))
+    return Frequencies(N, typical, make=lambda: distributions.draw(omega, N, disorder), distribution=omega)
 
 
 def build_coupling(coupling: Any, phi0: float) -> couplings.Coupling:
     if coupling is None:
         return couplings.sakaguchi(phi0)
-    if callable(coupling):
+    if isinstance(coupling, couplings.Coupling) and coupling.phi0 in (None, phi0):  # another model's
+        built = coupling
+    elif callable(coupling):
         built = couplings.Coupling(coupling)
     elif isinstance(coupling, Mapping | str):
         with located("coupling"):
@@ -119,8 +133,8 @@ def _specified_coupling(given: Mapping[str, object] | str, phi0: float) -> coupl
 
     spec = specs.parse_setting("coupling", given)
     if isinstance(spec, specs.Fourier):
-        return couplings.fourier(spec.constant, spec.sin or [], spec.cos or [])
-    if isinstance(spec, specs.Table):
+        return couplings.fourier(spec.constant, sines=spec.sin or [], cosines=spec.cos or [])
+    if isinstance(spec, specs.CouplingTable):
         return couplings.interpolated(None if spec.theta is None else np.array(spec.theta), np.array(spec.values))
     if isinstance(spec, specs.CouplingFile):
         from phasehop.readers.curves import read_curve

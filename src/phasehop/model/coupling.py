@@ -8,13 +8,16 @@ import numpy as np
 from phasehop.arrays import Complexes, Floats
 from phasehop.errors import InputError
 
-GRID = 2**14
-_MOST_HARMONICS = 64
-_ROUNDING = 1e-13
+GRID = 2**14  # points of the fine table; a straight line between them is off by at most 2e-8 max |Γ''|
+_MOST_HARMONICS = 64  # a Γ with more is treated as a table
+_MOST_COEFFICIENTS = GRID // 16  # the fine table then has 16 points in the shortest wave
+_ROUNDING = 1e-13  # what evaluating Γ may leave of an exact zero
+_SLACK = 1e-9  # how far a user's Γ may miss a bound or a symmetry
+_PERIOD_SLACK = 0.01  # a table may end at 2π as it is typed, such as 6.29
 
 
 class Coupling:
-    """A 2π-periodic function with values in [−1, 1]. It is only ever called on phases in [−π, π]."""
+    """A 2π-periodic function with values in [−1, 1]. A user's own is only ever called on phases in [−π, π]."""
 
     def __init__(self, function: Callable[[Floats], object], phi0: float | None = None) -> None:
         self._function = function
@@ -22,9 +25,13 @@ class Coupling:
         if phi0 is None:
             self.fine  # noqa: B018  (refuses a bad function at once)
 
+    def __repr__(self) -> str:
+        return "<coupling function>" if self.phi0 is None else f"<sin(θ − {self.phi0:g})>"
+
     def __call__(self, theta: Floats) -> Floats:
+        theta = np.array(theta, dtype=np.float64)  # a copy, which the function may overwrite
         try:
-            values = np.broadcast_to(np.asarray(self._function(theta.copy())), theta.shape)
+            values = np.broadcast_to(np.asarray(self._function(theta)), theta.shape)
         except (TypeError, ValueError) as error:
             raise InputError(
                 f"coupling must map an array of phase differences to an array of that shape: {error}"
@@ -33,7 +40,7 @@ class Coupling:
             raise InputError("coupling must return finite real numbers.")
         values = values.astype(np.float64)
         peak = float(np.abs(values).max())
-        if peak > 1 + 1e-9:
+        if peak > 1 + _SLACK:
             raise InputError(
                 f"the coupling function reaches |Γ| = {peak:.6g}, and rates need |Γ| ≤ 1. "
                 f"Divide Γ by {np.ceil(peak * 1e4) / 1e4:g} and multiply kappa by the same factor."
@@ -49,6 +56,7 @@ class Coupling:
 
     @cached_property
     def fine(self) -> Floats:
+        """The table that stands for Γ when phases are continuous."""
         return self.table(GRID)
 
     @cached_property
@@ -69,20 +77,23 @@ class Coupling:
         return max(1.0, float(np.abs(self.fine - np.roll(self.fine, 1)).max()) * GRID / (2 * np.pi))
 
     def is_odd(self, m: int) -> bool:
+        """Whether Γ(−θ) = −Γ(θ) at the m phases."""
         if self.phi0 is not None:
-            return bool(abs(np.sin(self.phi0)) < 1e-12)
+            return bool(abs(np.sin(self.phi0)) < 10 * _ROUNDING)
         table = self.table(m)
-        return bool(np.abs(table + np.roll(table[::-1], 1)).max() < 1e-9)
+        return bool(np.abs(table + np.roll(table[::-1], 1)).max() < _SLACK)
 
 
 @lru_cache(maxsize=64)
 def sakaguchi(phi0: float) -> Coupling:
+    """sin(θ − φ0)."""
     return Coupling(lambda theta: np.sin(theta - phi0), phi0)
 
 
 def fourier(constant: float, sines: list[float], cosines: list[float]) -> Coupling:
-    if not 0 < max(len(sines), len(cosines)) <= GRID // 16:
-        raise InputError(f"give between 1 and {GRID // 16} coefficients under sin or cos.")
+    """constant + Σ_k sines[k − 1] sin kθ + cosines[k − 1] cos kθ."""
+    if not 0 < max(len(sines), len(cosines)) <= _MOST_COEFFICIENTS:
+        raise InputError(f"give between 1 and {_MOST_COEFFICIENTS} coefficients under sin or cos.")
 
     def series(theta: Floats) -> Floats:
         total = np.full(theta.shape, constant)
@@ -95,12 +106,13 @@ def fourier(constant: float, sines: list[float], cosines: list[float]) -> Coupli
 
 
 def interpolated(theta: Floats | None, values: Floats) -> Coupling:
+    """Straight lines through `values` at the phases `theta`, which are evenly spaced from 0 if None."""
     phases = 2 * np.pi * np.arange(len(values)) / len(values) if theta is None else theta
     if len(phases) != len(values) or len(values) < 2:
         raise InputError(f"a table needs as many phases as values, two or more, not {len(phases)} and {len(values)}.")
     if len(np.unique(phases)) < len(phases):
         raise InputError("the table gives a phase twice.")
-    if np.ptp(phases) > 2 * np.pi + 0.01:
+    if np.ptp(phases) > 2 * np.pi + _PERIOD_SLACK:
         raise InputError(f"the table's phases span {np.ptp(phases):g}. Give one period, in radians.")
     coupling = Coupling(lambda x: np.interp(x, phases, values, period=2 * np.pi))
     coupling((phases + np.pi) % (2 * np.pi) - np.pi)  # the extremes lie on the knots

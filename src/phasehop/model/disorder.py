@@ -12,5 +12,6 @@ class Disorder(NamedTuple):
     realization: int = 0
 
     def generator(self, purpose: str, N: int) -> np.random.Generator:
+        """A stream of its own for each `purpose`, told apart by its first four letters."""
         key = (int.from_bytes(purpose.encode()[:4], "big"), N, self.realization)
         return np.random.Generator(np.random.PCG64(np.random.SeedSequence(self.seed, spawn_key=key)))

@@ -11,9 +11,17 @@ from phasehop.arrays import Floats
 if TYPE_CHECKING:
     from phasehop.model.specs import Distribution
 
+# An outlier lies beyond both bounds, so a normal or uniform distribution has none.
+_BULK_SHARE = 0.98
+_BULK_MEDIANS = 10
+_SPEED_BINS = 32  # enough for a cost estimate, and quick to sum for each point of a large sweep
+
 
 class Frequencies:
-    """ω_i. The summaries come from `typical` values, so that planning a sweep draws nothing."""
+    """ω_i. A *speed* is |ω_i|, and a *detuning* is |ω_i − centre|.
+
+    The summaries come from `typical` values, so that planning a sweep draws nothing.
+    """
 
     def __init__(
         self, N: int, typical: Floats, make: Callable[[], Floats], distribution: "Distribution | None" = None
@@ -23,28 +31,32 @@ class Frequencies:
         self.random = distribution is not None and distribution.sampling == "random"
         self._make = make
         self.centre = float(np.median(typical))
-        size, detuning = np.sort(np.abs(typical)), np.sort(np.abs(typical - self.centre))
-        self.identical = bool(detuning[-1] == 0) and distribution is None
-        self.some_zero = bool(size[0] == 0) and distribution is None
-        self.size = float(size[(len(size) - 1) // 2])
-        self.largest = float(size[-1])
-        self.spread = float(detuning[len(size) // 2])
-        self.bulk_detuning = max(float(detuning[int(0.98 * len(size))]), 10 * self.spread)  # beyond it: outliers
-        self.max_detuning = float(detuning[-1])
-        self._bins = [(float(part.mean()), len(part) / len(size)) for part in np.array_split(size, min(len(size), 32))]
+
+        speeds, count = np.sort(np.abs(typical)), len(typical)
+        self.median_speed = float(speeds[(count - 1) // 2])
+        self.max_speed = float(speeds[-1])
+        self.some_zero = bool(speeds[0] == 0) and distribution is None
+        bins = np.array_split(speeds, min(count, _SPEED_BINS))
+        self._speed_bins = [(float(part.mean()), len(part) / count) for part in bins]
+
+        detunings = np.sort(np.abs(typical - self.centre))
+        self.median_detuning = float(detunings[count // 2])
+        self.max_detuning = float(detunings[-1])
+        self.bulk_detuning = max(float(detunings[int(_BULK_SHARE * count)]), _BULK_MEDIANS * self.median_detuning)
+        self.identical = self.max_detuning == 0 and distribution is None
 
     @classmethod
     def of(cls, values: Floats) -> "Frequencies":
-        return cls(len(values), values, lambda: values)
+        return cls(len(values), typical=values, make=lambda: values)
 
     @classmethod
     def constant(cls, value: float, N: int) -> "Frequencies":
-        return cls(N, np.array([value]), lambda: np.full(N, value))
+        return cls(N, typical=np.array([value]), make=lambda: np.full(N, value))
 
     @cached_property
     def values(self) -> Floats:
         return self._make()
 
-    def mean_size(self, cap: float = np.inf) -> float:
+    def mean_speed(self, cap: float = np.inf) -> float:
         """Roughly the mean of min(|ω_i|, cap)."""
-        return sum(share * min(size, cap) for size, share in self._bins)
+        return sum(share * min(speed, cap) for speed, share in self._speed_bins)

@@ -1,8 +1,9 @@
-"""Generated networks. Their summaries are known in advance, so that planning a sweep builds none."""
+"""Generated networks. Their degrees are known in advance, so that planning a sweep builds none."""
 
 import math
 from collections.abc import Callable
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,72 +14,124 @@ from phasehop.model import specs
 from phasehop.model.disorder import Disorder
 from phasehop.model.wiring import Wiring, as_matrix, normalized
 
+_DEVIATIONS = 4  # a random graph's largest degree is taken to lie this many standard deviations above the mean
+
+
+class _Recipe(NamedTuple):
+    """An unweighted graph that is yet to be built."""
+
+    make: Callable[[], Sparse]
+    mean_degree: float
+    max_degree: float  # for a random graph, an estimate
+    random: bool = False
+    directed: bool = False
+
 
 def generate(spec: specs.Graph, N: int, disorder: Disorder) -> Wiring:
     if isinstance(spec, specs.AllToAll):
-        return Wiring.all_to_all(N, N - 1 if spec.normalize == "none" else 1)
-    if isinstance(spec, specs.Ring):
-        _check_neighbours(spec.k, N)
-        return _wiring(spec, N, spec.k, spec.k, lambda: _ring(N, spec.k))
-    if isinstance(spec, specs.Lattice):
-        width = lattice_width(spec.width, N)
-        degree = sum(min(side - 1, 2) if spec.periodic else 2 * (side - 1) / side for side in (width, N // width))
-        most: float = sum(min(side - 1, 2) for side in (width, N // width))
-        return _wiring(spec, N, degree, most, lambda: _lattice(N, width, spec.periodic))
+        return Wiring.all_to_all(N, strength=N - 1 if spec.normalize == "none" else 1)
+    recipe = _RECIPES[type(spec)](spec, N, disorder)
+    limits.require("the number of edges", N * recipe.mean_degree, limits.EDGES, "Lower N or the degree.")
+    mean_strength, max_strength = _strengths(recipe, spec.normalize)
+    regular = recipe.max_degree == recipe.mean_degree
+    return Wiring(
+        N,
+        edges=N * recipe.mean_degree,
+        mean_strength=mean_strength,
+        max_strength=max_strength,
+        symmetric=not recipe.directed and (spec.normalize != "row" or regular),
+        make=lambda: normalized(recipe.make(), spec.normalize),
+        random=recipe.random,
+    )
 
-    def drawn(generator: str, *args: float, **options: Any) -> Callable[[], Sparse]:
-        def make() -> Sparse:
-            import networkx
 
-            seed = int(disorder.generator("network", N).integers(2**63))
-            return as_matrix(getattr(networkx, generator)(N, *args, seed=seed, **options))
+def _strengths(recipe: _Recipe, normalize: str) -> tuple[float, float]:
+    """The mean and the largest c_i."""
+    if recipe.mean_degree == 0:
+        return 0.0, 0.0
+    if normalize == "row":
+        return 1.0, 1.0
+    if normalize == "mean":
+        return 1.0, recipe.max_degree / recipe.mean_degree
+    return recipe.mean_degree, recipe.max_degree
 
-        return make
 
-    if isinstance(spec, specs.ErdosRenyi):
-        if (spec.p is None) == (spec.degree is None):
-            raise InputError("give either p or degree.")
-        p = spec.p if spec.p is not None else (spec.degree or 0) / max(N - 1, 1)
-        _check_probability(p, "p" if spec.degree is None else "degree/(N − 1)")
-        degree = p * (N - 1)
-        make = drawn("fast_gnp_random_graph", p, directed=spec.directed)
-        most = degree + 4 * math.sqrt(degree * (1 - p))
-        return _wiring(spec, N, degree, most, make, random=True, directed=spec.directed)
-    if isinstance(spec, specs.WattsStrogatz):
-        _check_neighbours(spec.k, N)
-        _check_probability(spec.p, "p")
-        most = spec.k + 4 * math.sqrt(spec.k * spec.p)
-        return _wiring(spec, N, spec.k, most, drawn("watts_strogatz_graph", spec.k, spec.p), random=True)
-    assert isinstance(spec, specs.BarabasiAlbert)
+def _ring(spec: specs.Ring, N: int, disorder: Disorder) -> _Recipe:
+    _check_neighbours(spec.k, N)
+
+    def make() -> Sparse:
+        node = np.repeat(np.arange(N), spec.k // 2)
+        distance = np.tile(np.arange(1, spec.k // 2 + 1), N)
+        return _undirected(N, node, (node + distance) % N)
+
+    return _Recipe(make, mean_degree=spec.k, max_degree=spec.k)
+
+
+def _lattice(spec: specs.Lattice, N: int, disorder: Disorder) -> _Recipe:
+    if spec.width is None and math.isqrt(N) ** 2 != N:
+        raise InputError(f"N = {N} is not a square. Change N, or set the lattice's width.")
+    width = spec.width or math.isqrt(N)
+    if N % width:
+        raise InputError(f"N = {N} is not a multiple of the lattice's width, {width}.")
+
+    def make() -> Sparse:
+        grid = np.arange(N).reshape(-1, width)
+        end = None if spec.periodic else -1
+        nodes = [grid[:end], grid[:, :end]]
+        below_and_right = [np.roll(grid, -1, axis=0)[:end], np.roll(grid, -1, axis=1)[:, :end]]
+        return _undirected(N, np.concatenate(nodes, axis=None), np.concatenate(below_and_right, axis=None))
+
+    sides = (width, N // width)
+    inner_degree = sum(min(side - 1, 2) for side in sides)
+    mean_degree = inner_degree if spec.periodic else sum(2 * (side - 1) / side for side in sides)
+    return _Recipe(make, mean_degree=mean_degree, max_degree=inner_degree)
+
+
+def _erdos_renyi(spec: specs.ErdosRenyi, N: int, disorder: Disorder) -> _Recipe:
+    if spec.p is not None and spec.degree is None:
+        p = _probability("p", spec.p)
+    elif spec.p is None and spec.degree is not None:
+        p = _probability("degree/(N − 1)", spec.degree / max(N - 1, 1))
+    else:
+        raise InputError("give either p or degree.")
+    degree = p * (N - 1)
+    return _Recipe(
+        partial(_drawn, "fast_gnp_random_graph", N, disorder, p=p, directed=spec.directed),
+        mean_degree=degree,
+        max_degree=degree + _DEVIATIONS * math.sqrt(degree * (1 - p)),
+        random=True,
+        directed=spec.directed,
+    )
+
+
+def _watts_strogatz(spec: specs.WattsStrogatz, N: int, disorder: Disorder) -> _Recipe:
+    _check_neighbours(spec.k, N)
+    return _Recipe(
+        partial(_drawn, "watts_strogatz_graph", N, disorder, k=spec.k, p=_probability("p", spec.p)),
+        mean_degree=spec.k,
+        max_degree=spec.k + _DEVIATIONS * math.sqrt(spec.k * spec.p),
+        random=True,
+    )
+
+
+def _barabasi_albert(spec: specs.BarabasiAlbert, N: int, disorder: Disorder) -> _Recipe:
     if spec.k >= N:
         raise InputError(f"k ({spec.k}) must be below N ({N}).")
-    degree = 2 * spec.k * (N - spec.k) / N
-    return _wiring(spec, N, degree, 2 * spec.k * math.sqrt(N), drawn("barabasi_albert_graph", spec.k), random=True)
+    return _Recipe(
+        partial(_drawn, "barabasi_albert_graph", N, disorder, m=spec.k),
+        mean_degree=2 * spec.k * (N - spec.k) / N,
+        max_degree=2 * spec.k * math.sqrt(N),  # the oldest node's degree grows as k √N
+        random=True,
+    )
 
 
-def lattice_width(width: int | None, N: int) -> int:
-    if width is None and math.isqrt(N) ** 2 != N:
-        raise InputError(f"N = {N} is not a square. Change N, or set the lattice's width.")
-    if width is not None and N % width:
-        raise InputError(f"N = {N} is not a multiple of the lattice's width, {width}.")
-    return width or math.isqrt(N)
-
-
-def _wiring(
-    spec: specs.Graph,
-    N: int,
-    degree: float,
-    most: float,
-    make: Callable[[], Sparse],
-    random: bool = False,
-    directed: bool = False,
-) -> Wiring:
-    limits.require("the number of edges", N * degree, limits.EDGES, "Lower N or the degree.")
-    mean, largest = (0.0, 0.0) if degree == 0 else (degree, most)
-    if degree and spec.normalize != "none":
-        mean, largest = 1.0, 1.0 if spec.normalize == "row" else most / degree
-    symmetric = not directed and (spec.normalize != "row" or most == degree)
-    return Wiring(N, N * degree, mean, largest, symmetric, lambda: normalized(make(), spec.normalize), random)
+_RECIPES: dict[type[specs.Graph], Callable[[Any, int, Disorder], _Recipe]] = {
+    specs.Ring: _ring,
+    specs.Lattice: _lattice,
+    specs.ErdosRenyi: _erdos_renyi,
+    specs.WattsStrogatz: _watts_strogatz,
+    specs.BarabasiAlbert: _barabasi_albert,
+}
 
 
 def _check_neighbours(k: int, N: int) -> None:
@@ -86,26 +139,23 @@ def _check_neighbours(k: int, N: int) -> None:
         raise InputError(f"k counts the neighbours on both sides, so it must be even and below N ({N}), not {k}.")
 
 
-def _check_probability(p: float, name: str) -> None:
+def _probability(name: str, p: float) -> float:
     if p > 1:
         raise InputError(f"{name} must be at most 1, not {p:g}.")
+    return p
+
+
+def _drawn(generator: str, N: int, disorder: Disorder, **arguments: Any) -> Sparse:
+    """This realization's graph from one of networkx's generators."""
+    import networkx
+
+    seed = int(disorder.generator("network", N).integers(2**63))
+    return as_matrix(getattr(networkx, generator)(N, seed=seed, **arguments))
 
 
 def _undirected(N: int, first: Ints, second: Ints) -> Sparse:
+    """Weight 1 between first[k] and second[k], however often a pair is listed, and no self-links."""
     from scipy import sparse
 
     links = sparse.coo_array((first != second, (first, second)), shape=(N, N))
     return as_matrix(links + links.T)
-
-
-def _ring(N: int, k: int) -> Sparse:
-    node = np.repeat(np.arange(N), k // 2)
-    return _undirected(N, node, (node + np.tile(np.arange(1, k // 2 + 1), N)) % N)
-
-
-def _lattice(N: int, width: int, periodic: bool) -> Sparse:
-    grid = np.arange(N).reshape(-1, width)
-    end = None if periodic else -1
-    first = [grid[:end], grid[:, :end]]
-    second = [np.roll(grid, -1, 0)[:end], np.roll(grid, -1, 1)[:, :end]]
-    return _undirected(N, np.concatenate(first, axis=None), np.concatenate(second, axis=None))

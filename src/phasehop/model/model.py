@@ -1,71 +1,126 @@
 """The public description of a system."""
 
+import copy
+import inspect
+import pickle
+import reprlib
+import textwrap
 from collections.abc import Callable, Mapping
+from dataclasses import FrozenInstanceError
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from phasehop import limits
 from phasehop.arrays import Floats, Sparse
-from phasehop.errors import InputError, choose
+from phasehop.errors import InputError, KeywordError, suggest
 from phasehop.model.build import build_coupling, build_parts
 from phasehop.model.disorder import Disorder
-from phasehop.model.numbers import real, whole
-from phasehop.model.system import SCHEMES, System
+from phasehop.model.numbers import whole
+from phasehop.model.parameters import PARAMETERS, Term
+from phasehop.model.system import System
+from phasehop.model.wiring import Wiring
+
+_REQUIRED = ("m", "omega")
+_LEADING = (*_REQUIRED, "kappa", "N")  # in the signature and the repr
+_SHAPE_THE_PARTS = {"omega", "network", "N", *Disorder._fields}
+
+
+def _defaults() -> dict[str, Any]:
+    """Model's keywords."""
+    return {name: PARAMETERS[name].default for name in (*_LEADING, *PARAMETERS)} | Disorder()._asdict()
+
+
+def _is_keyword(name: str) -> bool:
+    return name in PARAMETERS or name in Disorder._fields
 
 
 class Model:
-    """N coupled oscillators whose phases hop between m states. A model never changes once it is made.
+    """N coupled oscillators whose phases hop between m states.
+
+    A model is a value: it never changes, `replace` gives a changed copy, models with equal contents are equal, and it
+    can be pickled, also with a lambda as its coupling. Each argument is a keyword, and an attribute afterwards.
 
     Args:
-        m: states in a cycle, 2 or more.
-        omega: one frequency, one for each oscillator, or a mapping as in a config.
-        kappa: coupling strength, 0 or more.
-        N: number of oscillators, if neither omega nor the network gives it. Otherwise 1.
-        phi0: phase lag of the default coupling function, sin(θ − phi0).
-        scheme: `independent`, `rectified`, `rectified-sum` or `exchange`.
+        m: States in a cycle, 2 or more.
+        omega: One frequency, one for each oscillator, or a mapping as in a config.
+        kappa: Coupling strength.
+        N: Number of oscillators, if neither omega nor the network gives it. Otherwise 1.
+        scheme: How coupling makes jumps: `independent`, `rectified`, `rectified-sum` or `exchange`.
         network: None for all-to-all with c_ij = 1/(N − 1). An array, sparse matrix, networkx graph or
             result of `read_network` is used as given, with c[i, j] > 0 if i listens to j. A mapping
             means what it does in a config.
-        coupling: a function of an array of phase differences, with values in [−1, 1], or a mapping.
-        waiting_shape: shape of the gamma waiting times between intrinsic steps. 1 is Poisson.
-        delay: oscillators see their inputs as they were this long ago.
-        seed, realization: which draw to make of a frequency distribution or random network.
+        coupling: Γ: a function of an array of phase differences, with values in [−1, 1], or a mapping.
+        phi0: Phase lag of the default coupling function, sin(θ − phi0).
+        <terms>
+        seed, realization: Which draw to make of a frequency distribution or random network.
+
+    Raises:
+        InputError: For an unknown keyword, a bad value, a file that can't be read, or settings that don't fit together.
+
+    Example:
+        >>> import phasehop as ph
+        >>> model = ph.Model(m=20, omega=[0.75, 1.25], kappa=1)
+        >>> model.replace(kappa=2, delay=0.5)
+        Model(m=20, omega=[0.75, 1.25], kappa=2.0, delay=0.5)
+        >>> model.N, model == model.replace(kappa=1)
+        (2, True)
     """
 
-    def __init__(
-        self,
-        *,
-        m: int,
-        omega: ArrayLike | Mapping[str, Any],
-        kappa: float = 0.0,
-        N: int | None = None,
-        phi0: float = 0.0,
-        scheme: str = "independent",
-        network: Any = None,
-        coupling: Callable[[Floats], ArrayLike] | Mapping[str, Any] | None = None,
-        waiting_shape: float = 1.0,
-        delay: float = 0.0,
-        seed: int = 0,
-        realization: int = 0,
-    ) -> None:
-        disorder = Disorder(whole("seed", seed, 0), whole("realization", realization, 0))
-        self._system = System(
-            whole("m", m, 2, limits.M),
-            real("kappa", kappa, 0),
-            *build_parts(omega, network, None if N is None else whole("N", N, 1, limits.N), disorder),
-            build_coupling(coupling, real("phi0", phi0)),
-            choose("scheme", scheme, SCHEMES),
-            real("waiting_shape", waiting_shape, limits.WAITING_SHAPE),
-            real("delay", delay, 0),
-        )
+    _settings: dict[str, Any]  # as given, so that `replace(N=…)` can draw a distribution or a network anew
+    _system: System
 
-    @property
-    def m(self) -> int:
-        return self._system.m
+    def __init__(self, *, m: int, omega: ArrayLike | Mapping[str, Any], **settings: Any) -> None:
+        self._build(_defaults(), changes={"m": m, "omega": omega, **settings}, earlier=None)
+
+    def replace(self, **changes: Any) -> "Model":
+        """A copy with some settings changed.
+
+        Args:
+            changes: Any of `Model`'s keywords.
+
+        Returns:
+            The model that the original keywords give with these changes. Frequencies and network are shared, and no
+            file is read again, unless omega, network, N, seed or realization is among them.
+
+        Raises:
+            InputError: As `Model` does.
+
+        Example:
+            >>> import phasehop as ph
+            >>> ph.Model(m=20, omega=1, N=10, network="ring").replace(N=100).network.shape
+            (100, 100)
+        """
+        changed = object.__new__(type(self))
+        vars(changed).update(vars(self))
+        changed._build(self._settings, changes, earlier=self._system)
+        return changed
+
+    __replace__ = replace  # for copy.replace
+
+    def _build(self, settings: dict[str, Any], changes: dict[str, Any], earlier: System | None) -> None:
+        settings = settings | {name: _checked(name, value) for name, value in changes.items()}
+        if earlier is not None and _SHAPE_THE_PARTS.isdisjoint(changes):
+            frequencies, wiring = earlier.frequencies, earlier.wiring
+        else:
+            disorder = Disorder(settings["seed"], settings["realization"])
+            frequencies, wiring = build_parts(settings["omega"], settings["network"], settings["N"], disorder)
+        if earlier is not None and {"coupling", "phi0"}.isdisjoint(changes):
+            coupling = earlier.coupling
+        else:
+            coupling = build_coupling(settings["coupling"], settings["phi0"])
+        # What the caller could still change is copied. For a matrix or a graph, the wiring is that copy.
+        if not isinstance(settings["network"], Mapping | str | None):
+            settings["network"] = wiring
+        for name in changes:
+            if not (callable(settings[name]) or isinstance(settings[name], Wiring)):
+                value = settings[name]
+                settings[name] = copy.deepcopy(dict(value) if isinstance(value, Mapping) else value)
+        self._settings, self._system = settings, System(settings, frequencies, wiring, coupling)
 
     @property
     def N(self) -> int:
+        """The number of oscillators."""
         return self._system.N
 
     @property
@@ -74,36 +129,95 @@ class Model:
         return self._system.frequencies.values.copy()
 
     @property
-    def kappa(self) -> float:
-        return self._system.kappa
-
-    @property
-    def phi0(self) -> float:
-        return self._system.coupling.phi0 or 0.0
-
-    @property
-    def scheme(self) -> str:
-        return self._system.scheme
-
-    @property
     def network(self) -> Sparse | None:
         """A copy of c as a CSR array, or None for all-to-all."""
         wiring = self._system.wiring
         return None if wiring.complete else wiring.matrix.copy()
 
     @property
-    def waiting_shape(self) -> float:
-        return self._system.waiting_shape
+    def coupling(self) -> Callable[[Floats], Floats]:
+        """Γ, as a function of an array of phase differences. If a function was given, it is that one."""
+        given = self._settings["coupling"]
+        return given if callable(given) else self._system.coupling
 
-    @property
-    def delay(self) -> float:
-        return self._system.delay
+    def __getattr__(self, name: str) -> Any:
+        if not _is_keyword(name):
+            raise AttributeError(f"'{type(self).__name__}' object has no attribute '{name}'")
+        return self._settings[name]
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if _is_keyword(name):
+            raise FrozenInstanceError(f"a Model never changes. Use model.replace({name}=…).")
+        super().__setattr__(name, value)
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *_defaults()})
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Model):
+            return NotImplemented
+        same_draw = (self.seed, self.realization) == (other.seed, other.realization)
+        return same_draw and self._system.digest == other._system.digest
+
+    def __hash__(self) -> int:
+        return hash(self._system.digest)
 
     def __repr__(self) -> str:
-        return f"<Model of {self.N} oscillators: m={self.m}, kappa={self.kappa:g}, scheme='{self.scheme}'>"
+        defaults = _defaults()
+        shown = [
+            f"{name}={_shown(value)}"
+            for name, value in self._settings.items()
+            if value is not None and (defaults[name] is None or value != defaults[name])
+        ]
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+    def __getstate__(self) -> bytes:
+        """The built parts go along, so that no file is read again. cloudpickle takes functions by value."""
+        import cloudpickle
+
+        return bytes(cloudpickle.dumps(vars(self)))
+
+    def __setstate__(self, state: bytes) -> None:
+        vars(self).update(pickle.loads(state))
 
 
 def system_of(model: object) -> System:
     if not isinstance(model, Model):
         raise InputError(f"model must be a phasehop.Model, not {type(model).__name__}.")
     return model._system
+
+
+def _checked(name: str, value: object) -> Any:
+    if name in Disorder._fields:
+        return whole(name, value, minimum=0)
+    if name not in PARAMETERS:
+        raise KeywordError(f"Model has no keyword '{name}'. {suggest(name, _defaults())}")
+    if value is None and PARAMETERS[name].default is None and name not in _REQUIRED:
+        return None
+    return PARAMETERS[name].check(name, value)
+
+
+def _shown(value: object) -> str:
+    """The repr, with long lists cut short."""
+    brief = reprlib.Repr()
+    brief.maxlist = brief.maxtuple = brief.maxdict = 12
+    brief.maxstring = brief.maxother = 200
+    return brief.repr(value.tolist() if isinstance(value, np.ndarray) else value)
+
+
+def _show_declarations() -> None:
+    """Put the declared keywords into Model's signature and docstring, for `help` and for editors."""
+    keyword, empty = inspect.Parameter.KEYWORD_ONLY, inspect.Parameter.empty
+    keywords = [
+        inspect.Parameter(name, keyword, default=empty if name in _REQUIRED else default)
+        for name, default in _defaults().items()
+    ]
+    self = inspect.Parameter("self", inspect.Parameter.POSITIONAL_ONLY)
+    Model.__init__.__signature__ = inspect.Signature([self, *keywords])  # type: ignore[attr-defined]
+    terms = [f"{name}: {declared.meaning}" for name, declared in PARAMETERS.items() if isinstance(declared, Term)]
+    Model.__doc__ = inspect.cleandoc(Model.__doc__ or "").replace(
+        "    <terms>", textwrap.indent("\n".join(terms), "    ")
+    )
+
+
+_show_declarations()

@@ -9,35 +9,58 @@ import numpy as np
 from phasehop.arrays import Floats
 from phasehop.errors import InputError
 
+LARGEST = 1e100  # below this, products and squares of parameters stay finite
+
 _DECIMAL = r"(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:e[+-]?\d+)?"
-_NUMBER = re.compile(rf"([+-]?) *({_DECIMAL})? *(\* *(?=pi))?(pi)?(?: */ *({_DECIMAL}))?", re.ASCII)
-_LARGEST = 1e100  # products and squares of parameters stay finite
+_EXPRESSION = re.compile(
+    rf"(?P<sign>[+-]?) *(?:(?P<factor>{_DECIMAL}) *(?:\* *(?=pi))?)?(?P<pi>pi)?(?: */ *(?P<divisor>{_DECIMAL}))?",
+    re.ASCII,
+)
 
 
 def _parse(text: str) -> float:
-    match = _NUMBER.fullmatch(text.strip().lower().replace("π", "pi").replace("−", "-"))
-    if match and (match[2] or (match[4] and not match[3])) and float(match[5] or 1):
-        size = float(match[2] or 1) * (math.pi if match[4] else 1) / float(match[5] or 1)
-        return -size if match[1] == "-" else size
-    return math.nan
+    """The value of text such as 1e-3, 5/4 or -3*pi/4, or NaN if it is none of these."""
+    parts = _EXPRESSION.fullmatch(text.strip().lower().replace("π", "pi").replace("−", "-"))
+    if parts is None or not (parts["factor"] or parts["pi"]):
+        return math.nan
+    divisor = float(parts["divisor"] or 1)
+    if divisor == 0:
+        return math.nan
+    magnitude = float(parts["factor"] or 1) * (math.pi if parts["pi"] else 1) / divisor
+    return -magnitude if parts["sign"] == "-" else magnitude
+
+
+def _as_float(value: object) -> float:
+    """NaN for whatever is no number."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, str):
+        return _parse(value)
+    if isinstance(value, bool) or not isinstance(value, float | int | Real):
+        return math.nan
+    if isinstance(value, int) and abs(value) > LARGEST:
+        return math.inf  # float() would overflow
+    return float(value)
 
 
 def real(name: str, value: object, minimum: float = -math.inf, *, above: bool = False) -> float:
     """A finite number, at least `minimum` (or `above` it). Text may hold forms such as 1e-3 and 3pi/4."""
-    number = math.nan
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.item()
-    if isinstance(value, str):
-        number = _parse(value)
-    elif isinstance(value, float | int | Real) and not isinstance(value, bool):
-        number = math.inf if isinstance(value, int) and abs(value) > _LARGEST else float(value)
-    if not abs(number) < _LARGEST:
-        comma = isinstance(value, str) and "," in value
-        hint = " Write decimals with a point, and lists in [brackets]." if comma else ""
+    number = _as_float(value)
+    if math.isnan(number) or abs(number) >= LARGEST:
+        has_comma = isinstance(value, str) and "," in value
+        hint = " Write decimals with a point, and lists in [brackets]." if has_comma else ""
         raise InputError(f"{name} must be a finite number, not {_brief(value)}.{hint}")
     if number < minimum or (above and number == minimum):
         raise InputError(f"{name} must be {'above' if above else 'at least'} {minimum:g}, not {number:g}.")
     return number + 0.0  # −0.0 becomes 0.0
+
+
+def positive(name: str, value: object) -> float:
+    return real(name, value, minimum=0, above=True)
+
+
+def not_negative(name: str, value: object) -> float:
+    return real(name, value, minimum=0)
 
 
 def whole(name: str, value: object, minimum: float = -math.inf, maximum: float = math.inf) -> int:
@@ -62,11 +85,11 @@ def reals(name: str, values: object) -> Floats:
     """A fresh, flat array of at least one finite number."""
     try:
         array = np.asarray(values)
-    except ValueError:
+    except ValueError:  # ragged lists
         array = np.empty((0, 0))
     if array.ndim != 1 or array.size == 0:
         raise InputError(f"{name} must be a flat list of at least one number, not {_brief(values)}.")
-    if array.dtype.kind in "iuf" and (np.abs(array, dtype=np.float64) < _LARGEST).all():
+    if array.dtype.kind in "iuf" and (np.abs(array, dtype=np.float64) < LARGEST).all():
         return array.astype(np.float64) + 0.0
     return np.array([real(f"{name}[{k}]", value) for k, value in enumerate(array.tolist())])
 

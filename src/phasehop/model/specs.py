@@ -1,9 +1,13 @@
-"""The mappings that describe frequencies, networks and coupling functions, in a config or in Python."""
+"""The mappings that describe frequencies, networks and coupling functions, in a config or in Python.
+
+A sweep records every field that is not None. So a field that a later release adds must default to None, or it would
+change the seed of every run.
+"""
 
 import os
 from collections.abc import Callable, Mapping
 from functools import cache
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal, NamedTuple, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, ValidationInfo
 
@@ -49,6 +53,8 @@ Format = Annotated[Literal["edges", "matrix"], checked(choose, ("edges", "matrix
 
 
 class Spec(BaseModel):
+    """A checked mapping. Unknown keys are refused."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
 
@@ -59,9 +65,10 @@ def spell_keys(given: object, known: Mapping[str, object]) -> dict[str, Any]:
     """`given` with each key in its known letter case. Unknown and doubled keys are refused."""
     if not isinstance(given, Mapping):
         raise InputError(f"expected 'key: value' lines with keys such as {', '.join(list(known)[:3])}.")
+    by_lower_case = {name.lower(): name for name in known}
     spelled: dict[str, Any] = {}
     for key, value in given.items():
-        name = key if key in known else {name.lower(): name for name in known}.get(str(key).strip().lower())
+        name = key if key in known else by_lower_case.get(str(key).strip().lower())  # t and T are both keys
         if name is None:
             raise InputError(f"unknown key {key!r}. {suggest(key, known)}")
         if name in spelled:
@@ -72,6 +79,7 @@ def spell_keys(given: object, known: Mapping[str, object]) -> dict[str, Any]:
 
 @cache
 def fields_of(spec: type[Spec]) -> dict[str, Any]:
+    """pydantic's fields, by the key that users write."""
     return {field.alias or name: field for name, field in spec.model_fields.items()}
 
 
@@ -197,7 +205,7 @@ class Fourier(Spec):
     constant: Number = 0.0
 
 
-class Table(Spec):
+class CouplingTable(Spec):
     """Γ at the phases `theta` (evenly spaced from 0 if unset), joined by straight lines."""
 
     kind: Literal["table"] = "table"
@@ -214,16 +222,24 @@ class CouplingFile(TableFile):
 
 Distribution = Peak | Uniform | Bimodal
 
-# For each setting: the key that names a variant, the variants by name, and those told by a key of their own.
-VARIANTS: dict[str, tuple[str, dict[str, type[Spec]], dict[str, type[Spec]]]] = {
-    "omega": (
-        "distribution",
-        {"cauchy": Peak, "normal": Peak, "uniform": Uniform, "bimodal": Bimodal},
-        {"file": FrequencyFile, "values": Values},
+
+class Variants(NamedTuple):
+    """The mappings that one setting can be, and how to tell which one a user wrote."""
+
+    tag: str  # the key whose value names a variant
+    by_name: dict[str, type[Spec]]
+    by_key: dict[str, type[Spec]]  # variants that a key of their own gives away
+
+
+VARIANTS = {
+    "omega": Variants(
+        tag="distribution",
+        by_name={"cauchy": Peak, "normal": Peak, "uniform": Uniform, "bimodal": Bimodal},
+        by_key={"file": FrequencyFile, "values": Values},
     ),
-    "network": (
-        "kind",
-        {
+    "network": Variants(
+        tag="kind",
+        by_name={
             "all-to-all": AllToAll,
             "ring": Ring,
             "lattice": Lattice,
@@ -231,31 +247,31 @@ VARIANTS: dict[str, tuple[str, dict[str, type[Spec]], dict[str, type[Spec]]]] = 
             "watts-strogatz": WattsStrogatz,
             "barabasi-albert": BarabasiAlbert,
         },
-        {"file": NetworkFile},
+        by_key={"file": NetworkFile},
     ),
-    "coupling": (
-        "kind",
-        {"sakaguchi": Sakaguchi, "fourier": Fourier, "table": Table},
-        {"file": CouplingFile, "values": Table, "sin": Fourier, "cos": Fourier},
+    "coupling": Variants(
+        tag="kind",
+        by_name={"sakaguchi": Sakaguchi, "fourier": Fourier, "table": CouplingTable},
+        by_key={"file": CouplingFile, "values": CouplingTable, "sin": Fourier, "cos": Fourier},
     ),
 }
 
 
 def parse_setting(setting: str, given: Mapping[str, object] | str) -> Spec:
     """The spec for `omega`, `network` or `coupling`. A bare name stands for that variant with its defaults."""
-    tag, named, keyed = VARIANTS[setting]
+    tag, by_name, by_key = VARIANTS[setting]
     if isinstance(given, str):
         if "." in given:
             raise InputError(f"to read a file, write {{file: {given}}}.")
         given = {tag: given}
-    keys = {str(key).strip().lower(): key for key in given}
-    spec = next((spec for key, spec in keyed.items() if key in keys), None)
-    if tag in keys:
-        name = choose(tag, str(given[keys[tag]]).replace("_", "-"), named)
-        given = {**given, keys[tag]: name}
-        spec = spec or named[name]
+    as_written = {str(key).strip().lower(): key for key in given}
+    spec = next((spec for key, spec in by_key.items() if key in as_written), None)
+    if tag in as_written:
+        name = choose(tag, str(given[as_written[tag]]).replace("_", "-"), by_name)
+        given = {**given, as_written[tag]: name}
+        spec = spec or by_name[name]
     if spec is None:
-        every = [*named.values(), *keyed.values()]
-        spell_keys(given, {key: None for variant in every for key in fields_of(variant)})
-        raise InputError(f"give one of the keys {', '.join([tag, *keyed])}.")
+        every_key = {key: None for variant in (*by_name.values(), *by_key.values()) for key in fields_of(variant)}
+        spell_keys(given, every_key)  # a misspelt key is the likelier cause
+        raise InputError(f"give one of the keys {', '.join([tag, *by_key])}.")
     return parse(spec, given)

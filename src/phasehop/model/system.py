@@ -1,68 +1,86 @@
 """A checked system of oscillators: what engines and measures work on."""
 
+import hashlib
 import math
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
-from phasehop.errors import InputError
 from phasehop.model.coupling import Coupling
 from phasehop.model.frequencies import Frequencies
+from phasehop.model.parameters import PARAMETERS, Term
+from phasehop.model.schemes import SCHEMES, Scheme
 from phasehop.model.wiring import Wiring
 
-SCHEMES = ("independent", "rectified", "rectified-sum", "exchange")
+_CROWD = 32  # from about this N, Ψ forgets its start through the spread of frequencies alone, without recurrences
+_SLOWEST_RATE = 1e-100  # keeps times finite
 
 
-@dataclass(eq=False, slots=True)
 class System:
-    m: int
-    kappa: float
-    frequencies: Frequencies
-    wiring: Wiring
-    coupling: Coupling
-    scheme: str = "independent"
-    waiting_shape: float = 1.0
-    delay: float = 0.0
-    dephasing: float = field(init=False)  # the rate at which its own jumps make a typical oscillator forget its phase
+    """The parts of a model. Each declared `Term`, such as `delay`, is an attribute too."""
 
-    def __post_init__(self) -> None:
-        jumps = (self.frequencies.size or self.frequencies.mean_size()) / max(self.waiting_shape, 1) + self.pull
-        self.dephasing = jumps * 2 * math.sin(self.epsilon / 2) ** 2 / self.epsilon
-        if self.scheme != "exchange":
-            return
-        if not self.wiring.symmetric:
-            raise InputError(
-                "scheme 'exchange' needs a symmetric network. Use an undirected one, with normalize set to "
-                "mean or none: row normalisation breaks the symmetry when degrees differ."
-            )
-        if not self.coupling.is_odd(self.m):
-            raise InputError("scheme 'exchange' needs an odd coupling function, Γ(−θ) = −Γ(θ), so phi0 = 0 or π.")
-        if self.delay:
-            raise InputError("scheme 'exchange' moves both partners at once, so it can't have a delay.")
+    def __init__(
+        self, parameters: Mapping[str, Any], frequencies: Frequencies, wiring: Wiring, coupling: Coupling
+    ) -> None:
+        """`parameters` are checked values, and may leave out the terms that have their defaults."""
+        self.parameters = parameters
+        self.frequencies: Frequencies = frequencies
+        self.wiring: Wiring = wiring
+        self.coupling: Coupling = coupling
+        self.N: int = wiring.N
+        self.m: int = parameters["m"]
+        self.epsilon: float = 2 * math.pi / self.m
+        self.kappa: float = parameters["kappa"]
+        self.coupling_rate: float = self.kappa * wiring.mean_strength  # the typical κ c_i
+        self.scheme: Scheme = SCHEMES[parameters["scheme"]]
+        self.features = [] if wiring.complete else ["network"]  # what an engine must have opted in to
+        for name, declared in PARAMETERS.items():
+            if isinstance(declared, Term):
+                value = parameters.get(name, declared.default)
+                setattr(self, name, value)
+                if value != declared.default:
+                    self.features.append(name)
+        self.dephasing: float = self._dephasing()
+        self.scheme.check(self)
 
-    @property
-    def N(self) -> int:
-        return self.wiring.N
+    if TYPE_CHECKING:
 
-    @property
-    def epsilon(self) -> float:
-        return 2 * math.pi / self.m
-
-    @property
-    def pull(self) -> float:
-        """The typical κ c_i."""
-        return self.kappa * self.wiring.mean_strength
+        def __getattr__(self, term: str) -> Any: ...
 
     @property
     def disordered(self) -> bool:
+        """Whether realizations differ."""
         return self.frequencies.random or self.wiring.random
+
+    def _dephasing(self) -> float:
+        """The rate at which its own jumps make a typical oscillator forget its phase: each costs 1 − cos ε."""
+        speed = self.frequencies.median_speed or self.frequencies.mean_speed()
+        noise: float = speed / max(self.waiting_shape, 1) + self.coupling_rate
+        return noise * 2 * math.sin(self.epsilon / 2) ** 2 / self.epsilon
 
     def relaxation(self, noisy: bool = True) -> float:
         """A first guess at the time that phase differences take to settle. Measures check it against data."""
-        rate = self.pull / 2 + (self.dephasing if noisy else 0)
-        if self.N >= 32 or not noisy:
-            rate += self.frequencies.spread / 2  # many detuned oscillators dephase without noise
-        return self.delay + 1 / max(rate or self.frequencies.size or 1, 1e-100)
+        rate = self.coupling_rate / 2 + (self.dephasing if noisy else 0)
+        if self.N >= _CROWD or not noisy:
+            rate += self.frequencies.median_detuning / 2
+        rate = rate or self.frequencies.median_speed or 1  # where nothing relaxes, any scale will do
+        return float(self.delay) + 1 / max(rate, _SLOWEST_RATE)
 
     def quickest(self, noisy: bool = True) -> float:
         """The shortest time over which phase differences change, outliers aside."""
-        rate = 2 * self.pull + 2 * self.frequencies.spread + (self.dephasing if noisy else 0)
+        rate = 2 * self.coupling_rate + 2 * self.frequencies.median_detuning + (self.dephasing if noisy else 0)
         return min(self.relaxation(noisy), 1 / rate if rate else math.inf)
+
+    @cached_property
+    def digest(self) -> str:
+        """Equal for two systems exactly if their contents are, however those were given."""
+        terms = {name: getattr(self, name) for name in self.features if name != "network"}
+        facts = [self.m, self.kappa, self.scheme.name, terms, self.frequencies.distribution, self.coupling.phi0]
+        facts += [self.wiring.labels, self.wiring.complete and self.wiring.mean_strength]
+        arrays = [self.frequencies.values, *self.wiring.rows()]
+        if self.coupling.phi0 is None:
+            arrays += [self.coupling.fine, self.coupling.table(self.m)]
+        digest = hashlib.sha256(repr([facts, [len(array) for array in arrays]]).encode())
+        for array in arrays:
+            digest.update(array.tobytes())
+        return digest.hexdigest()

@@ -4,39 +4,59 @@ import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from phasehop import limits
-from phasehop.arrays import Floats, Sparse
+from phasehop.arrays import Array, Floats, Ints, Sparse
 from phasehop.errors import InputError
+from phasehop.model.numbers import LARGEST
+
+_ASYMMETRY = 1e-12  # of the largest weight: what rounding may leave in a symmetric matrix
 
 
-@dataclass(frozen=True, eq=False)
+class SparseRows(NamedTuple):
+    """c in CSR form, for kernels: the links of i are the entries pointers[i] … pointers[i + 1] − 1 of the others."""
+
+    pointers: Ints
+    inputs: Array
+    weights: Floats
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Wiring:
     """A network's summary. Its matrix is built on first use, and never for all-to-all."""
 
     N: int
     edges: float
-    mean_strength: float  # of c_i = Σ_j c_ij
+    mean_strength: float  # a node's strength is c_i = Σ_j c_ij
     max_strength: float
     symmetric: bool
-    make: Callable[[], Sparse] | None = None
-    random: bool = False
+    make: Callable[[], Sparse] | None = None  # None for all-to-all
+    random: bool = False  # whether realizations differ
     labels: list[str] | None = None
 
     @classmethod
     def all_to_all(cls, N: int, strength: float = 1.0) -> "Wiring":
         strength = strength if N > 1 else 0.0
-        return cls(N, N * (N - 1), strength, strength, symmetric=True)
+        return cls(N, edges=N * (N - 1), mean_strength=strength, max_strength=strength, symmetric=True)
 
     @classmethod
     def of(cls, matrix: Sparse, labels: list[str] | None = None) -> "Wiring":
         strength = matrix.sum(axis=1)
-        symmetric = bool(abs(matrix - matrix.T).max() <= 1e-12 * matrix.max())
-        summary = (matrix.shape[0], matrix.nnz, float(strength.mean()), float(strength.max()), symmetric)
-        return cls(*summary, make=lambda: matrix, labels=labels)
+        return cls(
+            N=matrix.shape[0],
+            edges=matrix.nnz,
+            mean_strength=float(strength.mean()),
+            max_strength=float(strength.max()),
+            symmetric=bool(abs(matrix - matrix.T).max() <= _ASYMMETRY * matrix.max()),
+            make=lambda: matrix,
+            labels=labels,
+        )
+
+    def __repr__(self) -> str:
+        return f"<{self.N:,} nodes, {self.edges:,.0f} edges>"
 
     @property
     def complete(self) -> bool:
@@ -54,20 +74,21 @@ class Wiring:
 
     @cached_property
     def strength(self) -> Floats:
+        """c_i, [N]."""
         return np.full(self.N, self.mean_strength) if self.complete else np.asarray(self.matrix.sum(axis=1))
 
-    def rows(self) -> tuple[Any, Any, Floats]:
-        """CSR pointers, inputs and weights for kernels; all empty for all-to-all."""
+    def rows(self) -> SparseRows:
+        """For all-to-all there is nothing to list, and the arrays are empty."""
         if self.complete:
-            return np.empty(0, np.int64), np.empty(0, np.uint32), np.empty(0)
-        return self.matrix.indptr.astype(np.int64), self.matrix.indices.astype(np.uint32), self.matrix.data
+            return SparseRows(np.empty(0, np.int64), np.empty(0, np.uint32), np.empty(0))
+        return SparseRows(self.matrix.indptr.astype(np.int64), self.matrix.indices.astype(np.uint32), self.matrix.data)
 
 
 def as_matrix(network: Any) -> Sparse:
     """A checked CSR copy of an array, a sparse matrix or a networkx graph, whose edge u → v makes v listen."""
     from scipy import sparse
 
-    networkx = sys.modules.get("networkx")
+    networkx = sys.modules.get("networkx")  # slow to import, and whoever has a graph has imported it
     try:
         if networkx and isinstance(network, networkx.Graph):
             if len(network) == 0:
@@ -86,9 +107,10 @@ def as_matrix(network: Any) -> Sparse:
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     limits.require("the number of edges", matrix.nnz, limits.EDGES)
-    bad = np.flatnonzero(~((matrix.data > 0) & (matrix.data < 1e100)))
+    bad = np.flatnonzero(~((matrix.data > 0) & (matrix.data < LARGEST)))
     if bad.size:
-        i, j = np.searchsorted(matrix.indptr, bad[0], side="right") - 1, matrix.indices[bad[0]]
+        i = np.searchsorted(matrix.indptr, bad[0], side="right") - 1
+        j = matrix.indices[bad[0]]
         raise InputError(f"network[{i}, {j}] is {matrix.data[bad[0]]:g}. Weights must be finite and not negative.")
     return matrix
 

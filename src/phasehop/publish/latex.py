@@ -2,17 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-# The columns whose head is a symbol, in mathematics. One of a single letter is its own symbol.
-COLUMN_SYMBOLS = {
-    "kappa": r"\kappa",
-    "omega": r"\omega",
-    "phi0": r"\varphi_0",
-    "rho": r"\rho",
-    "nu": r"\nu",
-    "tau_half": r"\tau_{1/2}",
-    "tau_nu": r"\tau_\nu",
-    "Q_tail": r"Q_\mathrm{tail}",
-}
+from phasehop.publish.labels import LABELS
+
 _AS_MATHEMATICS = {
     "ε": r"\varepsilon",
     "θ": r"\theta",
@@ -49,8 +40,8 @@ def escape(text: str) -> str:
 
 
 def _head(column: str) -> str:
-    if column in COLUMN_SYMBOLS:
-        return f"${COLUMN_SYMBOLS[column]}$"
+    if LABELS.get(column, "").startswith("$"):  # a symbol; words would make the column wide
+        return LABELS[column]
     return f"${column}$" if len(column) == 1 else escape(column)
 
 

@@ -1,81 +1,114 @@
-"""Means and standard errors from batch means [replica, batch, channel], and checks on whether to trust them."""
+"""The method of batch means: a time average, its standard error, and checks on whether to trust them.
 
+Arrays of batch means are [replica, batch, channel]. Consecutive batches are pooled into *stretches*, which are long
+enough to be taken as independent. tests/numerics/test_error_bars.py holds the intervals to their coverage.
+"""
+
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from phasehop.arrays import Floats
+from phasehop.flags import Flag
 
-ENOUGH = 32  # independent groups that an error bar rests on
+ENOUGH = 32  # independent values that an error bar rests on; it is then itself good to 1/√62, or 13%
+
+_BATCHES_A_STRETCH = 4  # finer batches show the correlation that the stretches must outlast
+_FEWEST_BATCHES, _MOST_BATCHES = 8, _BATCHES_A_STRETCH * ENOUGH  # of one replica
+# Neighbours among 128 independent batches have a correlation within ± 0.09, so this is four times the noise. With an
+# exponential decay it means that a stretch is only about five correlation times long.
+_MAX_BATCH_CORRELATION = 0.35
+_ROUNDING = 1e-9  # a channel that varies by less is constant
+_OPENINGS = (32, 8, 2)  # the start is looked for in these fractions of the run
+_BURN_IN_ERRORS_SQUARED = 20  # 4.5 standard errors, which chance exceeds once in 10⁵ tries
 
 
 class Average(NamedTuple):
-    mean: Floats
+    mean: Floats  # [channel]
     se: Floats
-    flags: set[str]
+    flags: set[Flag]
 
 
-def batch_count(replicas: int, samples: float) -> int:
-    """Batches for each replica: a power of two from 8, with about 128 in all if there are samples enough."""
-    return int(2 ** np.clip(np.floor(np.log2(max(min(4 * ENOUGH / replicas * 1.99, samples), 1))), 3, 7))
+def batch_count(replicas: int, samples: float = math.inf) -> int:
+    """Batches for each replica: a power of two, with at least 128 in all if each can have a sample."""
+    wanted = _power_of_two_above(_MOST_BATCHES / replicas)
+    possible = 2 ** math.floor(math.log2(min(max(samples, 1), _MOST_BATCHES)))
+    return int(max(_FEWEST_BATCHES, min(wanted, possible)))
 
 
-def student(groups: int) -> float:
-    """Student's t over 1.96. An error estimated from so few groups, times this, keeps ± 1.96 se a 95% interval."""
-    return 1 + 1.21 / (groups - 1) + 1.44 / (groups - 1) ** 2
+def student(values: int) -> float:
+    """Student's t over 1.96. An error estimated from so few values, times this, keeps ± 1.96 se a 95% interval.
+
+    These are the first terms of the Cornish–Fisher series, (z² + 1)/4ν and (5z⁴ + 16z² + 3)/96ν², at z = 1.96.
+    """
+    freedom = values - 1
+    return 1 + 1.21 / freedom + 1.44 / freedom**2
 
 
-def _variance_of_mean(batches: Floats, pieces: int) -> Floats:
-    """From the scatter of `pieces` equal stretches of each replica, taken as independent."""
+def average(batches: Floats) -> Average:
+    """The flags are `short` if the batches are too correlated to judge, and `burn_in` if the start stands out."""
+    replicas, count, _ = batches.shape
+    mean = batches.mean(axis=(0, 1))
+    varying = np.ptp(batches, axis=(0, 1)) > _ROUNDING
+    if not varying.any():
+        return Average(mean, np.zeros_like(mean), set())
+    stretches = min(count, _power_of_two_above(ENOUGH / replicas))
+    variance, flags = _variance_of_mean(batches, stretches), set()
+    if stretches > 1:  # whole replicas are independent for sure
+        # Correlation between stretches hides a part of the variance, and twice that part at half the length.
+        at_half_length = _variance_of_mean(batches, min(count, 2 * stretches))
+        variance = np.maximum(variance, 2 * variance - at_half_length)
+        correlation = np.quantile(
+            _neighbour_correlation(batches[..., varying]), 0.75
+        )  # of many channels, not the luckiest
+        if replicas * count < 2 * ENOUGH or correlation > _MAX_BATCH_CORRELATION:
+            flags.add(Flag.SHORT)
+    if _start_stands_out(batches[..., varying]):
+        flags.add(Flag.BURN_IN)
+    return Average(mean, student(replicas * stretches) * np.sqrt(variance) * varying, flags)
+
+
+def _power_of_two_above(number: float) -> int:
+    """The smallest of 1, 2, 4, … that is no less."""
+    return int(2 ** max(0, math.ceil(math.log2(number))))
+
+
+def _variance_of_mean(batches: Floats, stretches: int) -> Floats:
+    """From the scatter of that many equal stretches of each replica."""
     replicas, count, channels = batches.shape
-    means = batches.reshape(replicas * pieces, count // pieces, channels).mean(axis=1)
+    means = batches.reshape(replicas * stretches, count // stretches, channels).mean(axis=1)
     return np.asarray(means.var(axis=0, ddof=1) / len(means))
 
 
-def _memory(batches: Floats) -> Floats:
-    """The correlation of neighbouring batches."""
+def _neighbour_correlation(batches: Floats) -> Floats:
     deviation = batches - batches.mean(axis=(0, 1))
     products = (deviation[:, 1:] * deviation[:, :-1]).mean(axis=(0, 1))
-    return np.asarray(products / np.maximum((deviation**2).mean(axis=(0, 1)), 1e-300))
+    return np.asarray(products / np.maximum((deviation**2).mean(axis=(0, 1)), np.finfo(float).tiny))
 
 
-def average(batches: Floats, noise_floor: float = 1e-9) -> Average:
-    """Flags are `short` if the batches are too correlated to judge, and `burn_in` if the start stands out."""
-    replicas, count, _ = batches.shape
-    mean = batches.mean(axis=(0, 1))
-    varying = np.ptp(batches, axis=(0, 1)) > noise_floor
-    pieces = min(count, 2 ** max(0, int(np.ceil(np.log2(ENOUGH / replicas)))))
-    variance = _variance_of_mean(batches, pieces)
-    flags = set()
-    if pieces > 1:
-        if replicas * count < 2 * ENOUGH:
-            flags.add("short")
-        # Correlation between stretches hides a part of the variance, and twice that part at half the length.
-        variance = np.maximum(variance, 2 * variance - _variance_of_mean(batches, min(count, 2 * pieces)))
-        if varying.any() and np.quantile(_memory(batches[..., varying]), 0.75) > 0.35:
-            flags.add("short")
-    if not varying.any():
-        return Average(mean, np.zeros_like(mean), set())
-    if _starts_off(batches[..., varying]):
-        flags.add("burn_in")
-    return Average(mean, student(replicas * pieces) * np.sqrt(variance) * varying, flags)
-
-
-def _starts_off(batches: Floats) -> bool:
-    """Whether an opening stretch differs from the last half by more than that half's scatter allows."""
+def _start_stands_out(batches: Floats) -> bool:
+    """Whether an opening differs from the last half by more than the scatter allows (Geweke's test)."""
     replicas, count, channels = batches.shape
-    late = batches[:, count // 2 :]
-    limit = np.sqrt(20 + 2 * np.log(channels)) * (1 + 4 / (replicas * count))
-    for opening in {max(1, count // 32), max(1, count // 8), count // 2}:
-        if replicas >= ENOUGH:
-            shifts = batches[:, :opening].mean(axis=1) - late.mean(axis=1)
-            shift, variance = shifts.mean(axis=0), shifts.var(axis=0, ddof=1) / replicas
-        else:
-            shift = batches[:, :opening].mean(axis=(0, 1)) - late.mean(axis=(0, 1))
-            pieces = max(count // 2 // opening, min(count // 2, 2 ** int(np.ceil(np.log2(16 / replicas)).clip(0))))
-            # Stretches that the late half's memory outlasts show too little scatter.
-            memory = np.clip(_memory(late), 0, 0.9) ** (count / 2 / pieces / 2)
-            variance = _variance_of_mean(late, pieces) * (1 + count / 2 / opening) * (1 + memory) / (1 - memory)
-        if (np.abs(shift) > limit * np.sqrt(variance) + 1e-9).any():
+    # The largest of n normal variates has a square of about 2 ln n. The factor widens this as Student's t would.
+    limit = np.sqrt(_BURN_IN_ERRORS_SQUARED + 2 * np.log(channels)) * (1 + 4 / (replicas * count))
+    for length in {max(1, count // fraction) for fraction in _OPENINGS}:
+        shift, variance = _opening_shift(opening=batches[:, :length], late=batches[:, count // 2 :])
+        if (np.abs(shift) > limit * np.sqrt(variance) + _ROUNDING).any():
             return True
     return False
+
+
+def _opening_shift(opening: Floats, late: Floats) -> tuple[Floats, Floats]:
+    """The difference of their means, and its variance if both are steady."""
+    replicas, late_length, _ = late.shape
+    if replicas >= ENOUGH:
+        shifts = opening.mean(axis=1) - late.mean(axis=1)
+        return shifts.mean(axis=0), shifts.var(axis=0, ddof=1) / replicas
+    openings_in_late = late_length // opening.shape[1]
+    stretches = max(openings_in_late, min(late_length, _power_of_two_above(ENOUGH / 2 / replicas)))
+    # Stretches that the late half's memory outlasts show too little scatter. Correct that as for an AR(1) process,
+    # with the correlation across half a stretch, kept away from 1 where the correction diverges.
+    correlation = np.clip(_neighbour_correlation(late), 0, 0.9) ** (late_length / stretches / 2)
+    variance = _variance_of_mean(late, stretches) * (1 + openings_in_late) * (1 + correlation) / (1 - correlation)
+    return opening.mean(axis=(0, 1)) - late.mean(axis=(0, 1)), variance

@@ -1,6 +1,6 @@
 """From sampled autocorrelations to Decays, with the lags to trust chosen from the data.
 
-Arrays here are [estimate, lag]: row 0 uses all the data, and each further row leaves one group out (a jackknife).
+Arrays here are [estimate, lag] or [estimate, octave], as in jackknife.py.
 """
 
 from itertools import pairwise
@@ -10,78 +10,100 @@ import numpy as np
 
 from phasehop.arrays import Array, Complexes, Floats
 from phasehop.statistics.decay import Decay, tabulated
+from phasehop.statistics.jackknife import jackknife_error
 
-
-def jackknife_error(estimates: Array) -> Array:
-    return np.asarray(np.sqrt((len(estimates) - 2) * estimates[1:].var(axis=0)))
+_CLEAR = 8  # standard errors above 0, at which a logarithm's error is still linear to a few per cent
+_TINY = 1e-300
+# Two exponents agree within this many standard errors …
+_AGREE_WITH_LAST = 2.5  # in successive octaves
+_AGREE_WITH_NEXT = 3  # in the octave after those, which has only to show no trend
+_AGREE_WITH_TAIL = 2
+_EARLY_DECAY = 0.3  # once ln |G| has fallen by this much, waiting for a relaxation would lose the signal
+_LAG_SLACK = 0.8  # lags come in octaves, so one that is nearly late enough will do
+_DIED_OUT = 0.2  # below this, what is left of G holds under 4% of ∫ |G|² dt
 
 
 class Curve(NamedTuple):
-    """A correlation's mean exponent over each octave of lags from t to 2t."""
+    """A correlation, and its mean exponent over each octave of lags from t to 2t."""
 
     values: Complexes
-    exponents: Complexes  # [estimate, octave]
-    ends: Array  # the index of the lag 2t
+    exponents: Complexes
+    ends: Array  # of each octave, as indices of lags
     usable: int  # octaves before it sinks into its noise
+
+    @property
+    def last_usable(self) -> int:
+        return max(self.usable - 1, 0)
+
+
+class Tail(NamedTuple):
+    octave: int
+    exponent: Complexes  # [estimate]
+    settled: bool  # whether it was seen to have settled by then
 
 
 def curve(lags: Floats, values: Complexes, carrier: float) -> Curve:
+    """`carrier` is a guess at the frequency, good to half a turn over the first lag."""
     ends = np.flatnonzero(np.isin(lags, lags[1] * 2.0 ** np.arange(1, 60)))
-    known = np.concatenate([[1], ends])
-    size = np.abs(values[:, known]) + 1e-300
+    bounds = np.concatenate([[1], ends])
+    magnitude = np.abs(values[:, bounds]) + _TINY
     exponents = np.empty((len(values), len(ends)), complex)
     frequency = carrier + np.angle(values[0, 1] * np.exp(-1j * carrier * lags[1])) / lags[1]
-    for octave, (begin, end) in enumerate(pairwise(known)):
+    for octave, (begin, end) in enumerate(pairwise(bounds)):
         gap = lags[end] - lags[begin]
         # The last octave's frequency tells how many whole turns this one holds.
         turn = np.angle(values[:, end] * values[:, begin].conj() * np.exp(-1j * frequency * gap))
-        exponents[:, octave] = (np.log(size[:, octave + 1] / size[:, octave]) + 1j * turn) / gap + 1j * frequency
+        fall = np.log(magnitude[:, octave + 1] / magnitude[:, octave])
+        exponents[:, octave] = (fall + 1j * turn) / gap + 1j * frequency
         frequency = exponents[0, octave].imag
-    clear = size[0, 1:] > 8 * jackknife_error(size)[1:]
-    return Curve(values, exponents, ends, int(np.minimum.accumulate(clear).sum()))
+    clear = magnitude[0, 1:] > _CLEAR * jackknife_error(magnitude)[1:]
+    return Curve(values, exponents, ends, usable=int(np.minimum.accumulate(clear).sum()))
 
 
 def _agree(first: Complexes, second: Complexes, errors: float) -> bool:
-    gap = first - second
-    return all(abs(part[0]) <= errors * jackknife_error(part) + 1e-12 * abs(first[0]) for part in (gap.real, gap.imag))
+    gap, rounding = first - second, 1e-12 * abs(first[0])
+    return all(abs(part[0]) <= errors * jackknife_error(part) + rounding for part in (gap.real, gap.imag))
 
 
-def plateau(lags: Floats, slow: Curve, relaxation: float) -> tuple[int, bool]:
-    """The octave to read the tail from, and whether the exponent was seen to have settled by then.
+def find_tail(lags: Floats, slow: Curve, relaxation: float) -> Tail:
+    """The later of the first two octaves whose exponents agree.
 
-    It is the later of the first two that agree: faster modes then bias the earlier by about its error at most,
-    and this one by far less.
+    Faster modes then bias the earlier by about its error at most, and this one by far less. Before the time
+    `relaxation`, the exponent can rest on a false plateau.
     """
-    # Before phase differences relax, the exponent can rest on a false plateau.
-    early = min(relaxation, 0.3 / max(-slow.exponents[0, 0].real, 1e-300))
+    exponents = slow.exponents
+    earliest = min(relaxation, _EARLY_DECAY / max(-exponents[0, 0].real, _TINY))
     for octave in range(1, slow.usable):
-        here, before = slow.exponents[:, octave], slow.exponents[:, octave - 1]
-        if lags[slow.ends[octave - 1]] / 2 < 0.8 * early or not _agree(before, here, 2.5):
+        here, pair_begins = exponents[:, octave], lags[slow.ends[octave - 1]] / 2
+        if pair_begins < _LAG_SLACK * earliest or not _agree(exponents[:, octave - 1], here, _AGREE_WITH_LAST):
             continue
-        if octave + 1 == slow.usable or _agree(here, slow.exponents[:, octave + 1], 3):
-            return octave, True
-    return max(slow.usable - 1, 0), False
+        if octave == slow.last_usable or _agree(here, exponents[:, octave + 1], _AGREE_WITH_NEXT):
+            return Tail(octave, here, settled=True)
+    return Tail(slow.last_usable, exponents[:, slow.last_usable], settled=False)
 
 
-def decays(lags: Floats, G: Curve, tail: Complexes, octave: int) -> tuple[list[Decay], bool]:
+def decays(lags: Floats, G: Curve, tail: Tail) -> tuple[list[Decay], bool]:
     """G as measured until it follows the tail or has died out, since far lags only add noise; and whether it did."""
-    last, final = octave, max(octave, min(G.usable, len(G.ends) - 1))
-    while last < final and not _agree(G.exponents[:, last], tail, 2):
+    last, final = tail.octave, max(tail.octave, min(G.usable, len(G.ends) - 1))
+    while last < final and not _agree(G.exponents[:, last], tail.exponent, _AGREE_WITH_TAIL):
         last += 1
-    # Past the last lag, a G that has not joined the tail goes on at its own rate.
-    joined = last >= G.usable or _agree(G.exponents[:, last], tail, 2) or (G.exponents[:, last].real >= 0).any()
-    onward, stop = tail if joined else G.exponents[:, last], G.ends[last] + 1
-    carrier = G.exponents[0, min(last, max(G.usable - 1, 0))].imag
-    rows = zip(G.values, onward, tail, strict=True)
-    found = [tabulated(lags[:stop], row[:stop], rate, carrier)._replace(tail=slowest) for row, rate, slowest in rows]
-    return found, bool(joined or abs(G.values[0, stop - 1]) < 0.2)
+    own, stop = G.exponents[:, last], G.ends[last] + 1
+    joined = last >= G.usable or _agree(own, tail.exponent, _AGREE_WITH_TAIL) or (own.real >= 0).any()
+    onward = tail.exponent if joined else own  # past the last lag, a G that has not joined goes on at its own rate
+    carrier = G.exponents[0, min(last, G.last_usable)].imag
+    found = [
+        tabulated(lags[:stop], values[:stop], exponent, carrier)._replace(tail=slowest)
+        for values, exponent, slowest in zip(G.values, onward, tail.exponent, strict=True)
+    ]
+    return found, bool(joined or abs(G.values[0, stop - 1]) < _DIED_OUT)
 
 
 def slowest_combination(C: Complexes, lag: int) -> Complexes:
-    """A pair's correlations C[estimate, lag, i, j], projected on the mode that has decayed least at `lag`."""
+    """Two signals' correlations C[estimate, lag, i, j], projected on the mode that has decayed least at `lag`."""
     from scipy.linalg import eig
 
-    ratios, left, right = eig(C[0, lag], C[0, 0] + 1e-10 * np.eye(2), left=True)
+    at_zero = C[0, 0] + 1e-10 * np.eye(2)  # singular if the two are always equal
+    ratios, left, right = eig(C[0, lag], at_zero, left=True)
     best = np.argmax(np.abs(ratios))
     projected = np.einsum("i,elij,j->el", left[:, best].conj(), C, right[:, best])
     return np.asarray(projected / projected[0, 0])

@@ -15,7 +15,6 @@ import numpy as np
 from phasehop.arrays import Ints
 from phasehop.errors import InputError
 from phasehop.measures import MEASURES
-from phasehop.measures.requests import column_names
 from phasehop.store.files import Damaged
 from phasehop.store.locations import Results
 from phasehop.store.parquet import ArrowSchema, ArrowTable, parquet_provenance, parquet_writer, read_parquet
@@ -41,7 +40,7 @@ def value_schema(measure: str) -> ArrowSchema:
     import pyarrow as pa
 
     types = dict.fromkeys(_WHOLE_NUMBER_COLUMNS, pa.int64()) | dict.fromkeys(_TEXT_COLUMNS, pa.string())
-    return pa.schema([(name, types.get(name, pa.float64())) for name in (*column_names(measure), "flag")])
+    return pa.schema([(name, types.get(name, pa.float64())) for name in (*MEASURES[measure].columns, "flag")])
 
 
 class FinishedTask(NamedTuple):

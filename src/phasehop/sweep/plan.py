@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from phasehop import limits
+from phasehop.config.axes import axis_settings
 from phasehop.config.grid import Case, expand_study
 from phasehop.config.points import Grid, Task
-from phasehop.config.schema import Point
 from phasehop.config.selections import check_selections
 from phasehop.config.source import Source
 from phasehop.errors import InputError, located
@@ -44,7 +44,7 @@ class StudyPlan:
         """Each parameter column [point]: the settings in their order, then their details, such as omega_scale."""
         layouts = dict.fromkeys(tuple(point) for point in self.points)  # most points have the same names
         used = dict.fromkeys(name for layout in layouts for name in layout)
-        settings = [name for name in ("case", *Point.model_fields) if name in used]
+        settings = [name for name in ("case", *axis_settings()) if name in used]
         details = [name for name in used if name not in (*settings, "realizations")]
         columns = {name: [point.get(name) for point in self.points] for name in (*settings, *details, "realizations")}
         return {name: values for name, values in columns.items() if any(value is not None for value in values)}

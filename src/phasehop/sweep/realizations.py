@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from phasehop.arrays import Floats, Ints
+from phasehop.flags import Flag
 from phasehop.store.parquet import ArrowColumn, ArrowTable
 
 ENOUGH_REALIZATIONS = 8  # from here on, their scatter is trusted to give the error
@@ -86,11 +87,11 @@ def combine_flags(flags: ArrowColumn, groups: RealizationGroups) -> ArrowColumn:
     counts = _count_words(flags, groups)
     few = groups.size < ENOUGH_REALIZATIONS
     raised = {word: count > 0 for word, count in counts.items()}
-    raised["few_realizations"] = groups.disordered & few
-    if "short" in counts:
-        raised["short"] &= few  # with more, their scatter gives the error
-    if "burn_in" in counts:
-        raised["burn_in"] = counts["burn_in"] > groups.size // _BURN_IN_BY_CHANCE
+    raised[Flag.FEW_REALIZATIONS] = groups.disordered & few
+    if Flag.SHORT in counts:
+        raised[Flag.SHORT] &= few  # with more, their scatter gives the error
+    if Flag.BURN_IN in counts:
+        raised[Flag.BURN_IN] = counts[Flag.BURN_IN] > groups.size // _BURN_IN_BY_CHANCE
     return _as_text(raised)
 
 

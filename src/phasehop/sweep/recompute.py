@@ -11,7 +11,7 @@ import numpy as np
 from phasehop.arrays import Array
 from phasehop.config.tasks import fingerprint
 from phasehop.errors import InputError
-from phasehop.measures.requests import estimate
+from phasehop.measures.costs import estimate
 from phasehop.store.locations import Results
 from phasehop.store.parquet import ArrowColumn
 from phasehop.store.shards import TASK_COLUMNS, Stock, read_task, shard_provenance

@@ -8,9 +8,10 @@ from functools import partial
 from itertools import accumulate
 from typing import Any
 
-from phasehop.config.tasks import Builder, Record, fingerprint, run_seed, task_key
+from phasehop.config.builder import Builder
+from phasehop.config.tasks import Record, fingerprint, run_seed, task_key
 from phasehop.errors import InputError, located
-from phasehop.measures.requests import columns_of, execute
+from phasehop.measures.execution import execute
 from phasehop.store.inputs import restore, stored_name
 from phasehop.store.locations import Results
 from phasehop.store.plans import ShardJob, read_plan
@@ -27,7 +28,7 @@ def builder_for(results: Results) -> Builder:
 def compute(record: Record, builder: Builder, **how: Any) -> dict[str, Any]:
     """A task's value columns. `how` may give `threads` and `on_progress`, which change no value."""
     request = builder.request(record, run_seed(record))
-    return columns_of(execute(replace(request, **how)), record["measure"])
+    return request.measure.table(execute(replace(request, **how)))
 
 
 class _ShardProgress:

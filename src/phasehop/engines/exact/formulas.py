@@ -2,21 +2,39 @@
 
 import numpy as np
 
-from phasehop.engines.base import Problem, Solved
+from phasehop.engines.base import Solved
+from phasehop.engines.problem import Problem, Quantity
+from phasehop.model.observables import pair_order
+from phasehop.model.schemes import KuramotoScheme
 from phasehop.model.system import System
 from phasehop.statistics.decay import Decay
+
+
+def applies(problem: Problem) -> bool:
+    system, scheme, need = problem.system, problem.system.scheme, problem.need
+    if not (need.steady and system.wiring.complete and isinstance(scheme, KuramotoScheme)):
+        return False
+    if system.N == 1:
+        return need.quantity in (Quantity.ORDER, Quantity.FREQUENCIES, Quantity.AUTOCORRELATION)
+    papers_rates = scheme.always_steps and not scheme.moves_partner and system.coupling.phi0 is not None
+    return system.N == 2 and need.quantity is Quantity.ORDER and papers_rates and system.dephasing > 0
 
 
 def solve(problem: Problem) -> Solved:
     system = problem.system
     if system.N == 2:
-        X = _cross_correlation(system)
-        return Solved(np.array([(1 + X.real) / 2, X.real, X.imag]))
-    if problem.measure == "quality":
-        omega, epsilon = system.frequencies.centre, system.epsilon
-        exponent = complex(-2 * abs(omega) * np.sin(epsilon / 2) ** 2, omega * np.sin(epsilon)) / epsilon
-        return Solved([Decay(lambda s: (1 / (s - exponent), -1 / (s - exponent) ** 2), exponent)])
-    return Solved(np.ones(1) if problem.measure == "steady" else system.frequencies.values)
+        return Solved(pair_order(np.array(_cross_correlation(system))))
+    if problem.need.quantity is Quantity.AUTOCORRELATION:
+        return Solved([_free_decay(system.frequencies.centre, system.epsilon)])
+    if problem.need.quantity is Quantity.FREQUENCIES:
+        return Solved(system.frequencies.values)
+    return Solved(np.ones(1))
+
+
+def _free_decay(omega: float, epsilon: float) -> Decay:
+    """Poisson steps give G(t) = exp[(e^{±iε} − 1) |ω| t/ε]."""
+    exponent = complex(-2 * abs(omega) * np.sin(epsilon / 2) ** 2, omega * np.sin(epsilon)) / epsilon
+    return Decay(laplace=lambda s: (1 / (s - exponent), -1 / (s - exponent) ** 2), tail=exponent)
 
 
 def _cross_correlation(system: System) -> complex:
@@ -28,12 +46,13 @@ def _cross_correlation(system: System) -> complex:
     from scipy.linalg import solve_banded
 
     first, second = system.frequencies.values
-    half = np.pi * np.arange(1, system.m) / system.m
-    side = system.pull * np.cos(system.coupling.phi0 or 0) * np.cos(half)
-    bands = np.zeros((3, system.m - 1), complex)
-    bands[0, 1:], bands[2, :-1] = side[:-1], -side[1:]
-    bands[1] = (abs(first) + abs(second) + 2 * system.pull) * np.sin(half) - 1j * (first - second) * np.cos(half)
-    ends = np.zeros(system.m - 1, complex)
-    ends[0] += side[0]
-    ends[-1] -= side[-1]
-    return complex(solve_banded((1, 1), bands, ends, check_finite=False)[0])
+    angle = np.pi * np.arange(1, system.m) / system.m
+    neighbour = system.coupling_rate * np.cos(system.coupling.phi0 or 0) * np.cos(angle)
+    noise = abs(first) + abs(second) + 2 * system.coupling_rate
+    bands = np.zeros((3, system.m - 1), complex)  # above, on and below the diagonal
+    bands[0, 1:], bands[2, :-1] = neighbour[:-1], -neighbour[1:]
+    bands[1] = noise * np.sin(angle) - 1j * (first - second) * np.cos(angle)
+    from_ends = np.zeros(system.m - 1, complex)
+    from_ends[0] += neighbour[0]
+    from_ends[-1] -= neighbour[-1]
+    return complex(solve_banded((1, 1), bands, from_ends, check_finite=False)[0])

@@ -1,74 +1,99 @@
-"""The distribution that a chain tends to from its start, also when it has several stationary ones."""
+"""The distribution that a chain tends to from its start, also when it has several stationary ones.
+
+Generators here are scaled so that their fastest rate is 1.
+"""
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
-from phasehop.arrays import Floats, Sparse
-from phasehop.engines.exact import dimension
-from phasehop.engines.exact.chains import Chain
+from phasehop.arrays import Floats, Ints, Sparse
+from phasehop.engines.exact.chain import Chain
+from phasehop.flags import Flag
+
+_SMALL = 2000  # states: up to here, even a dense elimination takes only seconds
+_TOLERANCE = 1e-8  # of the total probability: results that differ by more are in doubt
+_RESIDUAL = 1e-10
+_UNREACHED = 1e-15  # a closed class with less probability is left out
+_SHIFT = 1e-13  # makes Q invertible. Inverse iteration removes each mode that is much faster than this.
+_ITERATIONS = 8
+_KRYLOV_RESTARTS = 500
 
 
-def long_run(chain: Chain) -> tuple[Floats, set[str]]:
-    """The limit of the time-averaged distribution, and the flag `unconverged` if it is in doubt."""
+def long_run(chain: Chain, factorise: bool) -> tuple[Floats, set[Flag]]:
+    """The limit of the time-averaged distribution, and its flags. `factorise` says that a sparse LU is affordable."""
     Q = chain.generator / (np.abs(chain.generator.diagonal()).max() or 1)
     Q.eliminate_zeros()
-    direct = dimension(chain.system) <= 2
-    count, label = csgraph.connected_components(Q, connection="strong")
+    _, class_of = csgraph.connected_components(Q, connection="strong")
+    mass = _mass_of_classes(Q, class_of, chain.start, factorise)
+    sound = abs(mass.sum() - 1) < _TOLERANCE
+    sizes = np.bincount(class_of)
+    p = np.where(sizes == 1, mass, 0.0)[class_of]  # absorbing states, all at once
+    for closed_class in np.flatnonzero((mass > _UNREACHED) & (sizes > 1)):
+        members = np.flatnonzero(class_of == closed_class)
+        within, agreed = _stationary(Q[members][:, members], factorise)
+        p[members] = mass[closed_class] * within
+        sound = sound and agreed
+    return p, set() if sound else {Flag.UNCONVERGED}
+
+
+def _mass_of_classes(Q: Sparse, class_of: Ints, start: Floats, factorise: bool) -> Floats:
+    """The probability that ends up in each class of communicating states."""
     target, source = Q.nonzero()
-    closed = np.ones(count, bool)
-    closed[label[source[label[source] != label[target]]]] = False
-    mass = 1.0 * closed
-    if closed.sum() > 1:
-        passing = np.flatnonzero(~closed[label])
-        arrived = chain.start.copy()
-        if chain.start[passing].any():
-            arrived += Q[:, passing] @ _solve(-Q[passing][:, passing], chain.start[passing], direct)
-        mass = np.bincount(label, arrived) * closed
-    sizes = np.bincount(label)
-    p, sound = mass[label] * (sizes[label] == 1), abs(mass.sum() - 1) < 1e-8
-    for component in np.flatnonzero((mass > 1e-15) & (sizes > 1)):
-        members = np.flatnonzero(label == component)
-        within, agreed = _irreducible(Q[members][:, members], direct)
-        p[members], sound = mass[component] * within, sound and agreed
-    return p, set() if sound else {"unconverged"}
+    closed = np.ones(class_of.max() + 1, bool)
+    closed[class_of[source[class_of[source] != class_of[target]]]] = False
+    if closed.sum() == 1:
+        return closed.astype(float)
+    passing = np.flatnonzero(~closed[class_of])
+    arrived = start.copy()
+    if start[passing].any():
+        time_spent = _solve(-Q[passing][:, passing], start[passing], factorise)
+        arrived += Q[:, passing] @ time_spent
+    return np.asarray(np.bincount(class_of, arrived) * closed)
 
 
-def _solve(A: Sparse, b: Floats, direct: bool) -> Floats:
-    if direct or len(b) <= 2000:
+def _solve(A: Sparse, b: Floats, factorise: bool) -> Floats:
+    if factorise or len(b) <= _SMALL:
         return np.atleast_1d(linalg.spsolve(A.tocsc(), b))
-    return np.asarray(linalg.gcrotmk(A, b, rtol=1e-13, maxiter=500)[0])
+    return np.asarray(linalg.gcrotmk(A, b, rtol=1e-13, maxiter=_KRYLOV_RESTARTS)[0])
 
 
-def _irreducible(Q: Sparse, direct: bool) -> tuple[Floats, bool]:
-    """Solve Q p = 0 from two starts. They differ if the chain has wells that it leaves too rarely to resolve."""
+def _stationary(Q: Sparse, factorise: bool) -> tuple[Floats, bool]:
+    """The solution of Q p = 0 for an irreducible chain, and whether it is sure.
+
+    It is sought from two starts. They disagree if the chain has wells that it leaves too rarely to resolve.
+    """
     size = Q.shape[0]
-    p = np.column_stack([np.ones(size), np.linspace(1, 0, size) ** 8])
+    p = np.column_stack([np.ones(size), np.linspace(1, 0, size) ** 8])  # even, and heaped at one end
     p /= p.sum(axis=0)
-    if direct or size <= 2000:
-        inverse = linalg.splu((1e-13 * sparse.eye_array(size) - Q).tocsc())
-        for _ in range(8):
+    if factorise or size <= _SMALL:
+        inverse = linalg.splu((_SHIFT * sparse.eye_array(size) - Q).tocsc())
+        for _ in range(_ITERATIONS):
             p = inverse.solve(p)
             p /= p.sum(axis=0)
     else:
         for column in p.T:
-            column += linalg.gcrotmk(Q, -(Q @ column), rtol=0, atol=1e-15, maxiter=500)[0]
-    agreed = bool(np.abs(p[:, 0] - p[:, 1]).sum() < 1e-8 and np.abs(Q @ p).sum() < 1e-10)
-    if not agreed and size <= 2000:
-        return _without_subtraction(Q.T.toarray()), True
+            column += linalg.gcrotmk(Q, -(Q @ column), rtol=0, atol=1e-15, maxiter=_KRYLOV_RESTARTS)[0]
+    agreed = bool(np.abs(p[:, 0] - p[:, 1]).sum() < _TOLERANCE and np.abs(Q @ p).sum() < _RESIDUAL)
+    if not agreed and size <= _SMALL:
+        return stationary_by_gth(Q.T.toarray()), True
     return p[:, 0], agreed
 
 
-def _without_subtraction(rates: Floats) -> Floats:
-    """Grassmann–Taksar–Heyman elimination, which keeps tiny escape rates accurate."""
+def stationary_by_gth(rates: Floats) -> Floats:
+    """The stationary distribution [state] of an irreducible chain with `rates` [from, to], which are overwritten.
+
+    This is Grassmann–Taksar–Heyman elimination. It only adds, multiplies and divides, so tiny rates of escape
+    keep their digits.
+    """
     size = len(rates)
-    for n in range(size - 1, 0, -1):
-        into = np.flatnonzero(rates[:n, n])
-        rates[into, n] /= rates[n, :n].sum()
-        rates[into, :n] += np.outer(rates[into, n], rates[n, :n])
+    for last in range(size - 1, 0, -1):  # take that state out, and pass its inflow on to where it leads
+        sources = np.flatnonzero(rates[:last, last])
+        rates[sources, last] /= rates[last, :last].sum()
+        rates[sources, :last] += np.outer(rates[sources, last], rates[last, :last])
     p = np.zeros(size)
     p[0] = 1
-    for n in range(1, size):
-        p[n] = p[:n] @ rates[:n, n]
-        p /= p.sum()
+    for state in range(1, size):
+        p[state] = p[:state] @ rates[:state, state]
+        p /= p.sum()  # at each step, or it could overflow
     return p

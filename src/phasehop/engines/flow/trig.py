@@ -6,8 +6,9 @@ import numpy as np
 
 from phasehop.arrays import Floats, Words
 from phasehop.engines.streams import LANES, fill, fraction
-from phasehop.jit import helper, inlined
+from phasehop.jit import helper, inlined, kernel, summing
 
+# Taylor coefficients, the highest first. They reach rounding for angles up to π/4.
 _SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(7, -1, -1))
 _COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(8, -1, -1))
 
@@ -38,3 +39,22 @@ def normals(stream: Words, words: Words, out: Floats) -> None:
         length = math.sqrt(-2 * radius[k])
         cosine, sine = cos_sin(2 * math.pi * fraction(angles[k]))
         radius[k], other[k] = length * cosine, length * sine
+
+
+@kernel
+def squared_order(thetas: Floats) -> Floats:
+    """|Ψ|² for each row of phases."""
+    rho = np.empty(len(thetas))
+    for row in range(len(thetas)):
+        rho[row] = _squared_mean_signal(thetas[row])
+    return rho
+
+
+@summing
+def _squared_mean_signal(theta: Floats) -> float:
+    x = y = 0.0
+    for i in range(len(theta)):
+        cosine, sine = cos_sin(theta[i])
+        x += cosine
+        y += sine
+    return min(1.0, (x * x + y * y) / len(theta) ** 2)

@@ -11,22 +11,54 @@ from phasehop.arrays import Floats
 from phasehop.errors import InputError, located
 from phasehop.model.numbers import real, whole
 
+_LOG_QUANTILES = np.linspace(-60, math.log(0.5), 31)  # pieces to integrate over, from e⁻⁶⁰ above the median
+_BRACKET = (1e-3, 1e4)  # around κ_c, in units of the distribution's upper quartile
+
 
 def critical_m(omega: float, kappa: float, phi0: float = 0.0) -> float:
     """The m above which identical oscillators synchronise as N → ∞, in the scheme `independent`.
 
-    It solves tan(π/m) = κ cos φ0 / (2(|ω| + κ)), so it is not a whole number. It is inf if no m is enough.
+    Args:
+        omega: The frequency of all oscillators.
+        kappa: Coupling strength, all-to-all.
+        phi0: Phase lag of the coupling function sin(θ − phi0).
+
+    Returns:
+        The solution of tan(π/m) = κ cos φ0 / (2(|ω| + κ)), so not a whole number. It is inf if no m is enough.
+
+    Raises:
+        InputError: If an argument is not a finite number, or kappa is negative.
+
+    Example:
+        >>> import phasehop as ph
+        >>> round(ph.critical_m(omega=1, kappa=1), 2)
+        12.82
     """
     omega, kappa = real("omega", omega), real("kappa", kappa, 0)
-    pull = kappa * math.cos(real("phi0", phi0))
-    return math.pi / math.atan(pull / (2 * (abs(omega) + kappa))) if pull > 1e-15 * kappa else math.inf
+    attraction = kappa * math.cos(real("phi0", phi0))
+    if attraction <= 1e-15 * kappa:  # cos π/2 is not quite 0
+        return math.inf
+    return math.pi / math.atan(attraction / (2 * (abs(omega) + kappa)))
 
 
 def critical_kappa(m: int, omega: float | Mapping[str, Any], phi0: float = 0.0) -> float:
-    """The κ above which the incoherent state is unstable as N → ∞, in the scheme `independent`; inf if none is.
+    """The κ above which the incoherent state is unstable as N → ∞, in the scheme `independent`.
 
-    `omega` is one frequency for all, or a Cauchy, normal or uniform distribution centred on 0, such as
-    `{"distribution": "cauchy", "scale": 1}`. A distribution needs phi0 = 0.
+    Args:
+        m: States in a cycle.
+        omega: One frequency for all, or a Cauchy, normal or uniform distribution centred on 0.
+        phi0: Phase lag of the coupling function sin(θ − phi0). A distribution needs phi0 = 0.
+
+    Returns:
+        The critical coupling strength, all-to-all. It is inf if no κ is enough.
+
+    Raises:
+        InputError: For a bad number, or any other distribution.
+
+    Example:
+        >>> import phasehop as ph
+        >>> round(ph.critical_kappa(20, {"distribution": "cauchy", "scale": 1}), 3)
+        2.819
     """
     m, phi0 = whole("m", m, 2, limits.M), real("phi0", phi0)
     slope = math.tan(math.pi / m)
@@ -50,11 +82,11 @@ def critical_kappa(m: int, omega: float | Mapping[str, Any], phi0: float = 0.0) 
         """(κ/2) ∫ f dω / [(|ω| + κ) tan(ε/2) − iω] − 1, over ω > 0 in log-quantiles: the peak at 0 is narrow."""
 
         def integrand(u: Floats) -> Floats:
-            w = distributions.quantile(spec, 0.5 + np.minimum(np.exp(u), 0.5 - 1e-16))
+            w = distributions.quantile(spec, 0.5 + np.minimum(np.exp(u), 0.5 - 1e-16))  # finite at the top
             damping = (w + kappa) * slope
             return np.asarray(np.exp(u) * kappa * damping / (damping**2 + w**2))
 
-        pieces = np.linspace(-60, math.log(0.5), 31)
-        return float(integrate.tanhsinh(integrand, pieces[:-1], pieces[1:], atol=1e-13).integral.sum()) - 1
+        pieces = integrate.tanhsinh(integrand, _LOG_QUANTILES[:-1], _LOG_QUANTILES[1:], atol=1e-13)
+        return float(pieces.integral.sum()) - 1
 
-    return float(optimize.brentq(excess, 1e-3 * width, 1e4 * width, xtol=1e-12 * width))
+    return float(optimize.brentq(excess, _BRACKET[0] * width, _BRACKET[1] * width, xtol=1e-12 * width))

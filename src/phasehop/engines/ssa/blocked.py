@@ -1,8 +1,7 @@
-"""The sampler for Markovian systems. tests/reference.py has the plain algorithm that it must agree with.
+"""The fast path for Markovian systems. tests/reference.py has the plain algorithm that it must agree with.
 
-The total rate is constant, so the number of events up to each sample is Poisson, and no choice of channel
-depends on the state. Channels are chosen for a block of events in loops that vectorise; then one short loop
-applies them in order.
+Events come at a constant rate (uniformisation), so their number up to each sample is Poisson, and they need no times.
+No choice of channel depends on the state, so whole blocks of events are chosen ahead.
 """
 
 from functools import partial
@@ -11,287 +10,194 @@ from typing import NamedTuple
 import numpy as np
 
 from phasehop.arrays import Array, Floats, Ints, Words
-from phasehop.engines.base import Problem, Starter
-from phasehop.engines.ssa import LAZY
-from phasehop.engines.ssa.channels import (
-    ANY,
-    ONE,
-    Channels,
-    Rule,
-    build_channels,
-    build_rule,
-    finish,
-    pick_aliased,
-    pick_identical,
-    summed_step,
-)
-from phasehop.engines.ssa.counting import events_by
+from phasehop.engines.base import Starter
+from phasehop.engines.problem import Problem
+from phasehop.engines.ssa.blocks import BLOCK, Block, Oscillators, Stops, apply_links, apply_netted, choose_events
+from phasehop.engines.ssa.channels import ANY, Channels, build_channels
+from phasehop.engines.ssa.counting import events_by, events_per_epoch
+from phasehop.engines.ssa.lazy import Lazy, catch_up, find_lazy
+from phasehop.engines.ssa.rule import NETS_INPUTS, Rule, build_rule
 from phasehop.engines.ssa.states import StatePaths, start_states
 from phasehop.engines.ssa.variates import gamma, poisson
-from phasehop.engines.streams import LANES, U, fill, scalar_streams, split, wide_streams
-from phasehop.jit import helper, kernel
-from phasehop.model.system import System
+from phasehop.engines.streams import LANES, U, copy_wide, scalar_streams, wide_streams
+from phasehop.jit import inlined, kernel
 
-BLOCK = 256
-
-
-class Lazy(NamedTuple):
-    """Oscillators whose intrinsic steps are drawn in bulk, when the oscillator is read."""
-
-    slot: Array  # for each oscillator, 1 + its place in the arrays below, or 0; empty if none is lazy
-    nodes: Ints
-    rates: Floats  # signed
+_BYTE_STATES_FROM = 100_000  # oscillators; with more, four bytes a state would no longer stay in the cache
 
 
-class Block(NamedTuple):
-    words: Words
-    i: Array
-    j: Array
-    u: Ints
+class Layout(NamedTuple):
+    """What all replicas share."""
+
+    channels: Channels
+    rule: Rule
+    lazy: Lazy
+    wrap: Array  # this and the next two as in Oscillators
+    keeps_total: bool
+    keeps_occupation: bool
+    # Only where users pick the times must paths ignore the grid. Elsewhere one Poisson count a sample is cheaper.
+    counts_by_epoch: bool
+    per_epoch: float
 
 
-class Ring(NamedTuple):
-    """One replica's oscillators."""
-
-    state: Array  # n_i mod m, and spare entries that intrinsic events read
-    total: Ints  # unwrapped n_i, or empty
-    occupation: Floats  # oscillators in each state, or empty
-    wrap: Array  # wrap[n + 1] = n mod m
-
-
-@helper
-def _choose(channels: Channels, stream: Words, block: Block) -> None:
-    words, first, second, u = block
-    N, alias = channels.N, channels.alias
-    fill(stream, words, 2 * BLOCK // LANES)
-    if len(alias) == 0:
-        for k in range(BLOCK):
-            i, j = pick_identical(N, channels.intrinsic_share, channels.intrinsic_code, words[k])
-            first[k] = i
-            second[k], u[k] = finish(N, i, j, words[BLOCK + k])
-        return
-    for k in range(BLOCK):
-        first[k], words[k] = split(words[k], len(alias))
-    for k in range(BLOCK):  # a loop of loads alone lets many cache misses overlap
-        words[2 * BLOCK + k], words[3 * BLOCK + k] = alias[first[k], 0], alias[first[k], 1]
-    for k in range(BLOCK):
-        i, j = pick_aliased(words[2 * BLOCK + k], words[3 * BLOCK + k], words[k])
-        first[k] = i
-        second[k], u[k] = finish(N, i, j, words[BLOCK + k])
-
-
-@helper
-def _apply(rule: Rule, ring: Ring, block: Block, lazy: Array, ready: int, start: int, stop: int) -> int:
-    """Apply events up to `stop`, or to the first but `ready` that reads a lazy oscillator. Returns where it ended."""
-    state, total, wrap = ring.state, ring.total, ring.wrap
-    if rule.plain and len(total) == 0:  # the loop below, without what the commonest case doesn't need
-        for k in range(U(start), U(stop)):  # unsigned indices skip numba's test for negative ones
-            i, j = block.i[k], block.j[k]
-            if len(lazy) and lazy[i] | lazy[j] and k != U(ready):
-                return int(np.int64(k))
-            own = U(state[i])
-            up = U(block.u[k] < rule.forward[U(state[j]) + U(rule.m) - own])
-            state[i] = wrap[own + up + up]
-        return stop
-    for k in range(U(start), U(stop)):
-        i, j, u = block.i[k], block.j[k], block.u[k]
-        if len(lazy) and lazy[i] | lazy[j] and k != U(ready):
-            return int(np.int64(k))
-        own, other = U(state[i]), U(state[j])
-        d = other + U(rule.m) - own
-        up, down = U(u < rule.forward[d]), U(u >= rule.backward[d])
-        state[i] = wrap[own + U(1) + up - down]
-        if rule.exchange:
-            state[j] = wrap[other + U(1) + down - up]
-        if len(total):
-            total[i] += np.int64(up - down)
-            if rule.exchange:
-                total[j] -= np.int64(up - down)
-    return stop
-
-
-@helper
-def _move(m: int, ring: Ring, i: int, steps: int) -> None:
-    old = ring.state[i]
-    ring.state[i] = ring.wrap[old + 1 + steps] if abs(steps) < 2 else (old + steps) % m
-    if len(ring.total):
-        ring.total[i] += steps
-    if len(ring.occupation):
-        ring.occupation[old] -= 1
-        ring.occupation[ring.state[i]] += 1
-
-
-@helper
-def _apply_summed(rule: Rule, ring: Ring, block: Block, lazy: Array, ready: int, start: int, stop: int) -> int:
-    """The same for `rectified-sum`, where any coupling event may read a lazy oscillator."""
-    state, g, m = ring.state, rule.gamma, rule.m
-    N = len(state) - ANY
-    for k in range(start, stop):
-        i, u = int(np.int64(block.i[k])), block.u[k]
-        if u < 0 or u == ONE:
-            _move(m, ring, i, 1 if u < 0 else -1)
-            continue
-        if len(lazy) and k != ready:
-            return k
-        shift = U(m - state[i])
-        pull, strength = -g[0], N - 1.0  # all-to-all sums below include i itself
-        if len(rule.pointers):
-            pull = strength = 0.0
-            for e in range(U(rule.pointers[i]), U(rule.pointers[i + 1])):
-                pull += rule.weights[e] * g[state[rule.inputs[e]] + shift]
-                strength += rule.weights[e]
-        elif len(ring.occupation):
-            for n in range(U(m)):
-                pull += ring.occupation[n] * g[n + shift]
-        else:
-            for j in range(U(N)):
-                pull += g[state[j] + shift]
-        _move(m, ring, i, summed_step(pull / strength, u))
-    return stop
-
-
-@helper
-def _catch_up(m: int, ring: Ring, lazy: Lazy, seen: Floats, stream: Words, slot: int, time: float) -> None:
-    steps = poisson(stream, abs(lazy.rates[slot]) * max(time - seen[slot], 0.0))
-    seen[slot] = time
-    _move(m, ring, lazy.nodes[slot], steps if lazy.rates[slot] > 0 else -steps)
-
-
-class Replicas(NamedTuple):
-    """All that a group keeps between calls, with the replica first."""
-
-    state: Array
+class BlockedVariables(NamedTuple):
+    state: Array  # this and the next two as in Oscillators
     total: Ints
     occupation: Floats
-    events: Words  # the wide stream, as it was before the block in progress
-    scalars: Words  # three streams for counting, and one for lazy oscillators
-    tally: Ints  # counting's three entries, and the events done
+    done: Ints  # the events applied so far
+    event_stream: Words  # as it was before the block in progress, which can thus be chosen again
+    counting_streams: Words  # this and the tally as in counting.py
+    tally: Ints
+    spare_stream: Words  # for plain counts, and for lazy oscillators
+
+
+class _Cursor(NamedTuple):
+    """One replica, within one call of the kernel."""
+
+    oscillators: Oscillators
+    event_stream: Words
+    spare_stream: Words
+    block: Block
+    stream_ahead: Words  # the event stream after the block in progress
+    seen: Floats  # when each lazy oscillator last caught up
 
 
 @kernel
-def _sample(
-    channels: Channels,
-    rule: Rule,
-    lazy: Lazy,
-    wrap: Array,
-    group: Replicas,
-    per_epoch: float,
-    now: float,
-    times: Floats,
-    wrapped: Array,
-    unwrapped: Ints,
-) -> None:
-    N, m = channels.N, rule.m
+def _sample(layout: Layout, group: BlockedVariables, now: float, times: Floats, wrapped: Array, total: Ints) -> None:
+    """Move each replica from `now` through `times`, and record its states [replica, time, N].
+
+    They go into `total` if the layout keeps that, and else into `wrapped`.
+    """
+    N, rate = layout.channels.N, layout.channels.rate
     block = Block(
-        np.empty(4 * BLOCK, U), np.empty(BLOCK, np.uint32), np.empty(BLOCK, np.uint32), np.empty(BLOCK, np.int64)
+        np.empty(BLOCK, np.uint32), np.empty(BLOCK, np.uint32), np.empty(BLOCK, np.int64), np.empty(4 * BLOCK, U)
     )
-    ahead = np.empty((4, LANES), U)
-    seen = np.empty(len(lazy.nodes))
+    stream_ahead, seen = np.empty((4, LANES), U), np.empty(len(layout.lazy.nodes))
     for r in range(len(group.state)):
-        ring = Ring(group.state[r], group.total[r], group.occupation[r], wrap)
-        stream, tally, spare = group.events[r], group.tally[r], group.scalars[r, 3]
-        done, chosen, time = tally[3], False, now
+        oscillators = Oscillators(
+            state=group.state[r],
+            wrap=layout.wrap,
+            keeps_total=layout.keeps_total,
+            total=group.total[r],
+            keeps_occupation=layout.keeps_occupation,
+            occupation=group.occupation[r],
+        )
+        cursor = _Cursor(oscillators, group.event_stream[r], group.spare_stream[r], block, stream_ahead, seen)
+        counting_streams, tally = group.counting_streams[r], group.tally[r]
         seen[:] = now
+        done, time, chosen = group.done[r], now, False
         for s in range(len(times)):
-            if per_epoch:
-                target = events_by(channels.rate * times[s], per_epoch, group.scalars[r], tally)
+            if layout.counts_by_epoch:
+                due = events_by(rate * times[s], layout.per_epoch, counting_streams, tally)
             else:
-                target = done + poisson(spare, channels.rate * (times[s] - time))
-            timed = done  # the number of the last event whose time is known
-            while done < target:
-                if not chosen:
-                    _copy(stream, ahead)
-                    _choose(channels, ahead, block)
-                    chosen = True
-                start = done % BLOCK
-                stop = min(BLOCK, start + target - done)
-                ready = start if timed > done else BLOCK
-                if rule.summed:
-                    end = _apply_summed(rule, ring, block, lazy.slot, ready, start, stop)
-                else:
-                    end = _apply(rule, ring, block, lazy.slot, ready, start, stop)
-                done += end - start
-                if end == BLOCK:
-                    _copy(ahead, stream)
-                    chosen = False
-                elif end < stop:
-                    # Given their number, events fall uniformly, so the next one's time is an order statistic.
-                    early = gamma(spare, done + 1.0 - timed)
-                    time += (times[s] - time) * early / (early + gamma(spare, 1.0 * (target - done)))
-                    timed = done + 1
-                    for read in range(len(seen) if rule.summed else 2):
-                        slot = read if rule.summed else lazy.slot[block.j[end] if read else block.i[end]] - 1
-                        if slot >= 0:
-                            _catch_up(m, ring, lazy, seen, spare, slot, time)
-            time = times[s]
-            for slot in range(len(seen)):
-                _catch_up(m, ring, lazy, seen, spare, slot, time)
-            if len(ring.total):
+                due = done + poisson(cursor.spare_stream, rate * (times[s] - time))
+            chosen = _apply_events(layout, cursor, chosen, done, due, time, times[s])
+            done, time = due, times[s]
+            _catch_up_all(layout, cursor, time)
+            if layout.keeps_total:
                 for i in range(N):
-                    unwrapped[r, s, i] = ring.total[i]
+                    total[r, s, i] = oscillators.total[i]
             else:
                 for i in range(N):
-                    wrapped[r, s, i] = ring.state[i]
-        tally[3] = done
+                    wrapped[r, s, i] = oscillators.state[i]
+        group.done[r] = done
 
 
-@helper
-def _copy(source: Words, target: Words) -> None:
-    for row in range(4):
-        for lane in range(LANES):
-            target[row, lane] = source[row, lane]
+@inlined
+def _apply_events(layout: Layout, cursor: _Cursor, chosen: bool, done: int, due: int, time: float, end: float) -> bool:
+    """Apply the events with the numbers `done` up to `due`, which fall between `time` and `end`.
 
-
-def _find_lazy(system: System) -> Lazy:
-    """The oscillators that step far more often than they are read, and than a typical one steps."""
-    omega, wiring = system.frequencies.values, system.wiring
-    slot = np.zeros(system.N + ANY, np.int32)
-    nodes = np.empty(0, np.int64)
-    if not system.frequencies.identical:
-        if system.scheme == "rectified-sum":
-            reads = wiring.strength.sum()
+    `chosen`, and the result, say whether the cursor holds the block in progress.
+    """
+    timed = done  # `time` is that of the event before this number
+    while done < due:
+        if not chosen:
+            copy_wide(cursor.event_stream, cursor.stream_ahead)
+            choose_events(layout.channels, cursor.stream_ahead, cursor.block)
+            chosen = True
+        start = done % BLOCK
+        stop = min(BLOCK, start + due - done)
+        stops = Stops(len(cursor.seen) > 0, layout.lazy.slot_after, start if timed > done else BLOCK)
+        if layout.rule.kind == NETS_INPUTS:
+            reached = apply_netted(layout.rule, cursor.oscillators, cursor.block, stops, start, stop)
         else:
-            reads = wiring.strength + (wiring.strength if wiring.complete else wiring.matrix.sum(axis=0))
-        usual = np.maximum(system.kappa * reads, system.frequencies.size)
-        nodes = np.flatnonzero((np.abs(omega) > LAZY * usual) & (usual > 0))
-        slot[nodes] = 1 + np.arange(len(nodes))
-    return Lazy(slot if len(nodes) else slot[:0], nodes, omega[nodes] / system.epsilon)
+            reached = apply_links(layout.rule, cursor.oscillators, cursor.block, stops, start, stop)
+        done += reached - start
+        if reached == BLOCK:
+            copy_wide(cursor.stream_ahead, cursor.event_stream)
+            chosen = False
+        elif reached < stop:
+            # The next event reads a lazy oscillator, so it needs a time. Given their number, events fall uniformly,
+            # which makes that time an order statistic: a beta variate, or a ratio of two gamma ones.
+            before = gamma(cursor.spare_stream, done + 1.0 - timed)
+            time += (end - time) * before / (before + gamma(cursor.spare_stream, 1.0 * (due - done)))
+            timed = done + 1
+            _catch_up_for(layout, cursor, reached, time)
+    return chosen
+
+
+@inlined
+def _catch_up_for(layout: Layout, cursor: _Cursor, event: int, time: float) -> None:
+    """Bring the lazy oscillators that this event of the block reads up to its time."""
+    if layout.rule.kind == NETS_INPUTS:
+        _catch_up_all(layout, cursor, time)
+        return
+    for node in (cursor.block.i[event], cursor.block.j[event]):
+        slot = layout.lazy.slot_after[node] - 1
+        if slot >= 0:
+            catch_up(layout.rule.m, cursor.oscillators, layout.lazy, cursor.seen, cursor.spare_stream, slot, time)
+
+
+@inlined
+def _catch_up_all(layout: Layout, cursor: _Cursor, time: float) -> None:
+    for slot in range(len(cursor.seen)):
+        catch_up(layout.rule.m, cursor.oscillators, layout.lazy, cursor.seen, cursor.spare_stream, slot, time)
 
 
 class _BlockedPaths(StatePaths):
-    def __init__(
-        self, problem: Problem, seconds: float, tables: tuple[Channels, Rule, Lazy, Array], replicas: range
-    ) -> None:
-        super().__init__(problem, replicas, seconds)
-        N, m, (_, rule, _, wrap) = self.system.N, self.system.m, tables
-        self._tables, self._unwrap = tables, problem.measure in ("trajectory", "frequency")
-        # Only where the user picks the times must paths ignore the grid. Elsewhere one count a sample is cheaper.
-        self._per_epoch = min(max(N / 2, 64.0), 4096.0) if problem.measure in ("trajectory", "transient") else 0.0
+    def __init__(self, problem: Problem, seconds_per_time: float, layout: Layout, replicas: range) -> None:
+        super().__init__(problem, replicas, seconds_per_time)
+        self._layout = layout
+        N, m = self.system.N, self.system.m
         total = np.pad(start_states(problem, replicas), ((0, 0), (0, ANY)))
-        state = (total % m).astype(wrap.dtype)
-        by_occupation = rule.summed and self.system.wiring.complete and m < N
-        occupation = [np.bincount(row[:N], minlength=m) if by_occupation else row[:0] for row in state]
-        self._group = Replicas(
-            state,
-            total if self._unwrap else np.empty((self.count, 0), np.int64),
-            np.array(occupation, np.float64),
-            wide_streams(problem.seed, "events", replicas),
-            scalar_streams(problem.seed, "counts", replicas, 4),
-            np.zeros((self.count, 4), np.int64),
+        state = (total % m).astype(layout.wrap.dtype)
+        occupation = np.empty((self.count, 0))
+        if layout.keeps_occupation:
+            occupation = np.array([np.bincount(row[:N], minlength=m) for row in state], np.float64)
+        scalars = scalar_streams(problem.seed, "counts", replicas, 4)
+        self.variables = BlockedVariables(
+            state=state,
+            total=total if layout.keeps_total else np.empty((self.count, 0), np.int64),
+            occupation=occupation,
+            done=np.zeros(self.count, np.int64),
+            event_stream=wide_streams(problem.seed, "events", replicas),
+            counting_streams=scalars[:, :3].copy(),
+            tally=np.zeros((self.count, 3), np.int64),
+            spare_stream=scalars[:, 3].copy(),
         )
 
     def _advance(self, times: Floats) -> Array:
-        shape, N = (self.count, len(times)), self.system.N
-        wrapped = np.empty((*shape, 0 if self._unwrap else N), self._group.state.dtype)
-        unwrapped = np.empty((*shape, N if self._unwrap else 0), np.int64)
-        _sample(*self._tables, self._group, self._per_epoch, self.now, times, wrapped, unwrapped)
-        return unwrapped if self._unwrap else wrapped
+        keeps_total, shape = self._layout.keeps_total, (self.count, len(times), self.system.N)
+        unused = (0, 0, 0)
+        wrapped = np.empty(unused if keeps_total else shape, self._layout.wrap.dtype)
+        total = np.empty(shape if keeps_total else unused, np.int64)
+        _sample(self._layout, self.variables, self.now, times, wrapped, total)
+        return total if keeps_total else wrapped
 
 
-def prepare(problem: Problem, seconds: float) -> Starter:
+def prepare(problem: Problem, seconds_per_time: float) -> Starter:
     system = problem.system
-    lazy, stepped = _find_lazy(system), system.frequencies.values.copy()
-    stepped[lazy.nodes] = 0
-    kind = np.uint8 if system.N > 100_000 and system.m <= 256 else np.uint32  # bytes keep a large system in the cache
-    wrap = (np.arange(-1, system.m + 1) % system.m).astype(kind)
-    return partial(_BlockedPaths, problem, seconds, (build_channels(system, stepped), build_rule(system), lazy, wrap))
+    rule, lazy = build_rule(system), find_lazy(system)
+    stepped_one_by_one = system.frequencies.values.copy()
+    stepped_one_by_one[lazy.nodes] = 0
+    state_type = np.uint8 if system.N > _BYTE_STATES_FROM and system.m <= 256 else np.uint32
+    layout = Layout(
+        channels=build_channels(system, stepped_one_by_one),
+        rule=rule,
+        lazy=lazy,
+        wrap=(np.arange(-1, system.m + 1) % system.m).astype(state_type),
+        keeps_total=problem.need.unwrapped,
+        keeps_occupation=rule.kind == NETS_INPUTS and rule.all_to_all and system.m < system.N,
+        counts_by_epoch=problem.need.any_times,
+        per_epoch=events_per_epoch(system.N),
+    )
+    return partial(_BlockedPaths, problem, seconds_per_time, layout)

@@ -11,25 +11,32 @@ from phasehop.engines.ssa.variates import poisson
 from phasehop.engines.streams import U, word
 from phasehop.jit import helper
 
-EPOCHS, BEFORE, INSIDE = range(3)  # entries of the tally: epochs begun, events before and inside the last
+# The entries of a tally: the epochs begun, the events before the last of them, and those inside it.
+EPOCHS, BEFORE, INSIDE = range(3)
+# The streams: one for the epochs' counts, the last epoch's own as it began, and a copy of that to use up.
+COUNTS, EPOCH, PLACING = range(3)
+
+
+def events_per_epoch(N: int) -> float:
+    """Each sample places all the events of its epoch, which should cost no more than reading the N oscillators."""
+    return min(max(N / 2, 64.0), 4096.0)
 
 
 @helper
 def events_by(expected: float, per_epoch: float, streams: Words, tally: Ints) -> int:
-    """The count at the time when its mean is `expected`. `streams` are the main one, the epoch's and a spare."""
-    position = expected / per_epoch
-    main = streams[0]
+    """The count at the time when its mean is `expected`."""
+    position = expected / per_epoch  # in epochs
+    counts, placing = streams[COUNTS], streams[PLACING]
     while tally[EPOCHS] <= position:
         tally[EPOCHS] += 1
         tally[BEFORE] += tally[INSIDE]
-        tally[INSIDE] = poisson(main, per_epoch)
-        for k in range(3):
-            streams[1, k] = word(main)
-    placing = streams[2]
+        tally[INSIDE] = poisson(counts, per_epoch)
+        for k in range(3):  # seed the epoch's stream, all but its counter
+            streams[EPOCH, k] = word(counts)
     for k in range(4):
-        placing[k] = streams[1, k]
-    cut = np.int64((position - (tally[EPOCHS] - 1)) * 2.0**62)
+        placing[k] = streams[EPOCH, k]
+    share_passed = np.int64((position - (tally[EPOCHS] - 1)) * 2.0**62)
     count: int = tally[BEFORE]
     for _ in range(tally[INSIDE]):
-        count += int(np.int64(word(placing) >> U(2)) < cut)
+        count += int(np.int64(word(placing) >> U(2)) < share_passed)
     return count

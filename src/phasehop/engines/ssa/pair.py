@@ -1,8 +1,8 @@
-"""A pair's time averages, from the chain of d = n_1 − n_2 alone.
+"""The fast path for a pair's time averages, from the chain of d = n_1 − n_2 alone.
 
 Events come at a constant rate, with idle ones where the true rate is lower. Given that an interval has n of
 them, its n + 1 states each last equally long on average, so their plain mean is the expected time average.
-One chain waits on its own table look-ups, so replicas take turns.
+One chain waits on its own table look-ups, so four replicas take turns.
 """
 
 import math
@@ -12,123 +12,146 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from phasehop.arrays import Array, Complexes, Floats, Ints, Words
-from phasehop.engines.base import Problem, Starter
-from phasehop.engines.paths import order_channels
-from phasehop.engines.rates import jumps
-from phasehop.engines.ssa.channels import ONE
+from phasehop.engines.base import Starter
+from phasehop.engines.problem import Problem
+from phasehop.engines.ssa.blocks import BLOCK
+from phasehop.engines.ssa.rule import ONE
+from phasehop.engines.ssa.sizes import link_scheme
 from phasehop.engines.ssa.states import StatePaths, roots_of_unity, start_states
 from phasehop.engines.ssa.variates import poisson
 from phasehop.engines.streams import LANES, U, fill, scalar_streams, wide_streams
 from phasehop.jit import helper, inlined, kernel
+from phasehop.model.observables import pair_order
+from phasehop.model.schemes import CANCELLED
+from phasehop.model.system import System
 
-_BLOCK = 256
 _TURNS = 4
+_SPEED_UP = 2  # over the blocked kernel, whose cost is what the engine estimates
 
 
 class Ladder(NamedTuple):
     """From d, the outcome is how many of cuts[4d + k] a random word passes. It leads to targets[4d + outcome]."""
 
+    rate: float  # of events
     cuts: Words
     targets: Array
-    roots: Complexes
-    two_outcomes: bool
+    roots: Complexes  # χ at each d
+    two_outcomes: bool  # only the first cut can be passed
+
+
+class PairVariables(NamedTuple):
+    d: Words
+    event_stream: Words
+    count_stream: Words
+
+
+def _build_ladder(system: System) -> Ladder:
+    m = system.m
+    moves = (1, -1, 2, -2) if link_scheme(system).moves_partner else (1, -1, 0, 0)  # of d, by outcome
+    rates = np.zeros((m, len(moves)))
+    for jump in system.scheme.jumps(system, states=np.column_stack([np.arange(m), np.zeros(m, np.int64)])):
+        if jump.step.any():
+            rates[:, moves.index(jump.step[0] - jump.step[1])] += jump.rates
+    rate = float(rates.sum(axis=1).max())
+    shares = np.cumsum(rates, axis=1) / (rate or 1)
+    cuts = (np.where(shares > 1 - CANCELLED, 1, shares) * ONE).astype(U)
+    targets = ((np.arange(m)[:, None] + moves) % m).astype(np.uint32)
+    return Ladder(rate, cuts.ravel(), targets.ravel(), roots_of_unity(m), two_outcomes=bool((cuts[:, 1] == ONE).all()))
 
 
 @inlined
-def _hop(ladder: Ladder, d: Any, chi: complex, word: Any) -> tuple[Any, complex]:
+def _hop(ladder: Ladder, d: Any, chi_sum: complex, word: Any) -> tuple[Any, complex]:
     row, u = U(4) * d, word >> U(2)
     outcome = U(u >= ladder.cuts[row])
     if not ladder.two_outcomes:
         outcome += U(u >= ladder.cuts[row + U(1)]) + U(u >= ladder.cuts[row + U(2)])
     d = U(ladder.targets[row + outcome])
-    return d, chi + ladder.roots[d]
+    return d, chi_sum + ladder.roots[d]
 
 
 @helper
-def _take_turns(ladder: Ladder, d: Words, chi: Complexes, words: Words, counts: Ints) -> None:
+def _take_turns(ladder: Ladder, d: Words, sums: Complexes, words: Words, counts: Ints) -> None:
     """Apply counts[r] events to each of four chains: side by side in registers while all have some left."""
     shared = min(counts[0], counts[1], counts[2], counts[3])
-    d0, d1, d2, d3, chi0, chi1, chi2, chi3 = d[0], d[1], d[2], d[3], chi[0], chi[1], chi[2], chi[3]
+    d0, d1, d2, d3 = d[0], d[1], d[2], d[3]
+    sum0, sum1, sum2, sum3 = sums[0], sums[1], sums[2], sums[3]
     for k in range(U(shared)):
-        d0, chi0 = _hop(ladder, d0, chi0, words[0, k])
-        d1, chi1 = _hop(ladder, d1, chi1, words[1, k])
-        d2, chi2 = _hop(ladder, d2, chi2, words[2, k])
-        d3, chi3 = _hop(ladder, d3, chi3, words[3, k])
-    d[0], d[1], d[2], d[3], chi[0], chi[1], chi[2], chi[3] = d0, d1, d2, d3, chi0, chi1, chi2, chi3
+        d0, sum0 = _hop(ladder, d0, sum0, words[0, k])
+        d1, sum1 = _hop(ladder, d1, sum1, words[1, k])
+        d2, sum2 = _hop(ladder, d2, sum2, words[2, k])
+        d3, sum3 = _hop(ladder, d3, sum3, words[3, k])
+    d[0], d[1], d[2], d[3] = d0, d1, d2, d3
+    sums[0], sums[1], sums[2], sums[3] = sum0, sum1, sum2, sum3
     for r in range(_TURNS):
-        d0, chi0 = d[r], chi[r]
+        d0, sum0 = d[r], sums[r]
         for k in range(U(shared), U(counts[r])):
-            d0, chi0 = _hop(ladder, d0, chi0, words[r, k])
-        d[r], chi[r] = d0, chi0
+            d0, sum0 = _hop(ladder, d0, sum0, words[r, k])
+        d[r], sums[r] = d0, sum0
 
 
 @kernel
-def _average(ladder: Ladder, d: Words, events: Words, clocks: Words, mean: float, chi: Complexes) -> None:
-    """Fill chi[replica, batch], for batches of `mean` events on average."""
-    words, now, sums = np.empty((_TURNS, _BLOCK), U), np.zeros(_TURNS, U), np.zeros(_TURNS, np.complex128)
-    total, counts = np.zeros(_TURNS, np.int64), np.zeros(_TURNS, np.int64)
-    for first in range(0, len(d), _TURNS):
-        turns = min(_TURNS, len(d) - first)
+def _average(ladder: Ladder, group: PairVariables, length: float, chi: Complexes) -> None:
+    """Fill chi[replica, batch] with the means over successive intervals of that length."""
+    words, d, sums = np.empty((_TURNS, BLOCK), U), np.zeros(_TURNS, U), np.zeros(_TURNS, np.complex128)
+    events, in_block = np.zeros(_TURNS, np.int64), np.zeros(_TURNS, np.int64)
+    for first in range(0, len(chi), _TURNS):
+        turns = min(_TURNS, len(chi) - first)
         for batch in range(chi.shape[1]):
             most = 0
             for r in range(turns):
-                total[r], now[r] = poisson(clocks[first + r, 0], mean), d[first + r]
-                sums[r], most = ladder.roots[now[r]], max(most, total[r])
-            for done in range(0, most, _BLOCK):
+                events[r] = poisson(group.count_stream[first + r], ladder.rate * length)
+                d[r] = group.d[first + r]
+                sums[r] = ladder.roots[d[r]]
+                most = max(most, events[r])
+            for done in range(0, most, BLOCK):
                 for r in range(_TURNS):
-                    counts[r] = min(max(total[r] - done, 0), _BLOCK) if r < turns else 0
-                    if counts[r]:
-                        fill(events[first + r], words[r], (counts[r] + LANES - 1) // LANES)
-                _take_turns(ladder, now, sums, words, counts)
+                    in_block[r] = min(max(events[r] - done, 0), BLOCK) if r < turns else 0
+                    if in_block[r]:
+                        fill(group.event_stream[first + r], words[r], (in_block[r] + LANES - 1) // LANES)
+                _take_turns(ladder, d, sums, words, in_block)
             for r in range(turns):
-                d[first + r], chi[first + r, batch] = now[r], sums[r] / (total[r] + 1)
+                group.d[first + r] = d[r]
+                chi[first + r, batch] = sums[r] / (events[r] + 1)
 
 
 class _PairPaths(StatePaths):
-    def __init__(self, problem: Problem, seconds: float, ladder: Ladder, rate: float, replicas: range) -> None:
-        super().__init__(problem, replicas, seconds / 2)
-        self._ladder, self._rate = ladder, rate
-        states = start_states(problem, replicas)
-        self._d = ((states[:, 0] - states[:, 1]) % self.system.m).astype(U)
-        self._events = wide_streams(problem.seed, "events", replicas)
-        self._counts = scalar_streams(problem.seed, "counts", replicas, 1)
+    """Records are the states (d, 0)."""
 
-    def _chi(self, length: float, batches: int) -> Array:
+    def __init__(self, problem: Problem, seconds_per_time: float, ladder: Ladder, replicas: range) -> None:
+        super().__init__(problem, replicas, seconds_per_time / _SPEED_UP)
+        self._ladder = ladder
+        states = start_states(problem, replicas)
+        self.variables = PairVariables(
+            d=((states[:, 0] - states[:, 1]) % self.system.m).astype(U),
+            event_stream=wide_streams(problem.seed, "events", replicas),
+            count_stream=scalar_streams(problem.seed, "counts", replicas, 1)[:, 0].copy(),
+        )
+
+    def _mean_chi(self, length: float, batches: int) -> Complexes:
         chi = np.empty((self.count, batches), np.complex128)
-        _average(self._ladder, self._d, self._events, self._counts, self._rate * length, chi)
+        _average(self._ladder, self.variables, length, chi)
         return chi
 
     def _advance(self, times: Floats) -> Array:
         record = np.zeros((self.count, len(times), 2), np.uint32)
         for s, length in enumerate(np.diff(times, prepend=self.now)):
-            self._chi(length, 1)
-            record[:, s, 0] = self._d
+            self._mean_chi(length, batches=1)
+            record[:, s, 0] = self.variables.d
         return record
 
     def averages(self, length: float, batches: int, spacing: float) -> Floats:
+        # One kernel call takes a piece of a long batch, or several short batches together.
         pieces = max(1, math.ceil(length / self._stride))
         together = int(max(1, min(batches, self._stride / length)))
         chi = np.zeros((self.count, batches), np.complex128)
         for first in range(0, batches, together):
             count = min(together, batches - first)
             for _ in range(pieces):
-                chi[:, first : first + count] += self._chi(length / pieces, count) / pieces
+                chi[:, first : first + count] += self._mean_chi(length / pieces, count) / pieces
                 self.now += count * length / pieces
                 self.on_step(self.now)
-        return order_channels((1 + chi.real) / 2, chi)
+        return pair_order(chi)
 
 
-def prepare(problem: Problem, seconds: float) -> Starter:
-    system = problem.system
-    m = system.m
-    moves = (1, -1, 2, -2) if system.scheme == "exchange" else (1, -1, 0, 0)
-    rates = np.zeros((m, 4))
-    for jump in jumps(system, np.column_stack([np.arange(m), np.zeros(m, np.int64)])):
-        if jump.step.any():
-            rates[:, moves.index(jump.step[0] - jump.step[1])] += jump.rates
-    total = float(rates.sum(axis=1).max())
-    shares = np.cumsum(rates, axis=1) / (total or 1)
-    cuts = (np.where(shares > 1 - 1e-13, 1, shares) * ONE).astype(U)
-    targets = ((np.arange(m)[:, None] + moves) % m).astype(np.uint32)
-    ladder = Ladder(cuts.ravel(), targets.ravel(), roots_of_unity(m), bool((cuts[:, 1] == ONE).all()))
-    return partial(_PairPaths, problem, seconds, ladder, total)
+def prepare(problem: Problem, seconds_per_time: float) -> Starter:
+    return partial(_PairPaths, problem, seconds_per_time, _build_ladder(problem.system))

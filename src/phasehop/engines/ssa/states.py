@@ -1,23 +1,24 @@
-"""What the samplers share: a start, and observables of integer states."""
+"""What the kernels share: their start, and reading records of integer states."""
 
 from functools import lru_cache
 
 import numpy as np
 
 from phasehop.arrays import Array, Complexes, Floats, Ints
-from phasehop.engines.base import Problem
-from phasehop.engines.paths import Paths, group_size, order_channels
+from phasehop.engines.paths import Paths, group_size
+from phasehop.engines.problem import Problem
 from phasehop.engines.streams import initial_fractions
 from phasehop.jit import kernel
-from phasehop.model.initial import initial_states
+from phasehop.model.initial import rows_for
+from phasehop.model.observables import order_channels, pair_order
 
 
 def start_states(problem: Problem, replicas: range) -> Ints:
     """n_i at t = 0, [replica, N]."""
     system = problem.system
-    if problem.initial == "random":
+    if problem.initial.kind == "random":
         return np.asarray(initial_fractions(problem.seed, replicas, system.N) * system.m, np.int64)
-    return np.tile(initial_states(system, problem.initial), (len(replicas), 1))
+    return rows_for(replicas, problem.initial.states(system))
 
 
 @lru_cache(maxsize=2)
@@ -26,7 +27,7 @@ def roots_of_unity(m: int) -> Complexes:
 
 
 @kernel
-def _coherence(states: Array, roots: Complexes) -> Floats:
+def _squared_order(states: Array, roots: Complexes) -> Floats:
     """|Ψ|² for each row of wrapped states."""
     rho = np.empty(len(states))
     N = states.shape[1]
@@ -43,8 +44,8 @@ def _coherence(states: Array, roots: Complexes) -> Floats:
 class StatePaths(Paths):
     """Paths that record states: unwrapped as int64, or modulo m and unsigned when no phase is asked for."""
 
-    def __init__(self, problem: Problem, replicas: range, seconds: float) -> None:
-        super().__init__(problem.system, len(replicas), seconds * group_size(problem.system))
+    def __init__(self, problem: Problem, replicas: range, seconds_per_time: float) -> None:
+        super().__init__(problem, len(replicas), seconds_per_time * group_size(problem.system))
 
     def _wrapped(self, record: Array) -> Array:
         return (record % self.system.m).astype(np.uint32) if record.dtype == np.int64 else record
@@ -58,7 +59,6 @@ class StatePaths(Paths):
     def _order(self, record: Array) -> Floats:
         states, roots = self._wrapped(record), roots_of_unity(self.system.m)
         if self.system.N == 2:
-            chi = roots[states[..., 0].astype(np.int64) - states[..., 1]]
-            return order_channels((1 + chi.real) / 2, chi)
-        rho = _coherence(states.reshape(-1, self.system.N), roots)
-        return order_channels(rho.reshape(states.shape[:2]), None)
+            return pair_order(roots[states[..., 0].astype(np.int64) - states[..., 1]])
+        rho = _squared_order(states.reshape(-1, self.system.N), roots)
+        return order_channels(rho.reshape(states.shape[:2]), chi=None)

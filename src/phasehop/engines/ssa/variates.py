@@ -1,10 +1,16 @@
-"""Poisson and gamma variates on a scalar stream. NumPy's own need a Python object for each replica."""
+"""Poisson and gamma variates on a scalar stream. NumPy's own need a Python object for each replica.
+
+The bare numbers in `gamma` and `poisson` are those of the published algorithms.
+"""
 
 import math
 
 from phasehop.arrays import Words
 from phasehop.engines.streams import fraction, word
 from phasehop.jit import helper, inlined
+
+_REJECTION_FROM = 10  # the smallest mean for which Hörmann's constants hold
+_STIRLING_FROM = 100  # from here on, the first term that is left out of the series is below 10⁻¹³
 
 
 @inlined
@@ -17,24 +23,27 @@ def gamma(stream: Words, shape: float) -> float:
     """Marsaglia and Tsang's (2000) rejection method, with unit scale."""
     if shape == 1:
         return -math.log(uniform(stream))
+    # A shape below 1 is raised by 1, and the variate is scaled back at the end.
     d = (shape if shape > 1 else shape + 1) - 1 / 3
     while True:
         x, y = 2 * uniform(stream) - 1, 2 * uniform(stream) - 1
         radius = x * x + y * y
         if radius >= 1:
             continue
-        normal = x * math.sqrt(-2 * math.log(radius) / radius)
+        normal = x * math.sqrt(-2 * math.log(radius) / radius)  # the polar method
         w = normal / math.sqrt(9 * d)
         if w <= -1:
             continue
         u, cube = uniform(stream), (1 + w) ** 3
-        if u < 1 - 0.0331 * normal**4 or math.log(u) < normal**2 / 2 + d * (1 - cube + 3 * math.log1p(w)):
+        surely_accepted = u < 1 - 0.0331 * normal**4
+        if surely_accepted or math.log(u) < normal**2 / 2 + d * (1 - cube + 3 * math.log1p(w)):
             return d * cube if shape > 1 else d * cube * math.exp(math.log(uniform(stream)) / shape)
 
 
 @helper
 def _log_poisson(k: float, mean: float) -> float:
-    if k < 100:
+    """ln P(k)."""
+    if k < _STIRLING_FROM:
         return k * math.log(mean) - mean - math.lgamma(k + 1)
     # Stirling's series about the mean: the plain form cancels badly when the mean is 10⁹.
     deviance = k * math.log1p((k - mean) / mean) - (k - mean)
@@ -43,8 +52,8 @@ def _log_poisson(k: float, mean: float) -> float:
 
 @helper
 def poisson(stream: Words, mean: float) -> int:
-    """Products of uniforms for a small mean, else Hörmann's (1993) transformed rejection."""
-    if mean < 10:
+    """Products of uniforms for a small mean, else Hörmann's (1993) transformed rejection, PTRS."""
+    if mean < _REJECTION_FROM:
         count, product, floor = 0, uniform(stream), math.exp(-mean)
         while product > floor:
             count += 1
@@ -56,7 +65,7 @@ def poisson(stream: Words, mean: float) -> int:
         u, v = uniform(stream) - 0.5, uniform(stream)
         margin = 0.5 - abs(u)
         x = (2 * a / margin + b) * u + mean + 0.43
-        if margin >= 0.07 and v <= 0.9277 - 3.6224 / (b - 2):
+        if margin >= 0.07 and v <= 0.9277 - 3.6224 / (b - 2):  # the squeeze, which most draws pass
             return int(x)
         if x < 0 or (margin < 0.013 and v > margin):
             continue

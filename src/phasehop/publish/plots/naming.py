@@ -2,36 +2,20 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
-from typing import NamedTuple
 
 import pandas as pd
 
+from phasehop.measures import MEASURES
+from phasehop.measures.options import SAMPLING
+from phasehop.model.parameters import PARAMETERS
 from phasehop.publish.plots import style
 from phasehop.publish.plots.view import StudyView
 
-
-class DrawnColumns(NamedTuple):
-    within_point: list[str]  # those that tell the rows of one point apart
-    values: list[str]
-
-
-MEASURE_COLUMNS = {
-    "steady": DrawnColumns(within_point=[], values=["R"]),
-    "transient": DrawnColumns(within_point=["t"], values=["rho"]),
-    "sync_time": DrawnColumns(within_point=[], values=["tau_half", "tau_nu"]),
-    "quality": DrawnColumns(within_point=[], values=["Q", "Q_tail"]),
-    "frequency": DrawnColumns(within_point=["oscillator"], values=["frequency"]),
-    "trajectory": DrawnColumns(within_point=["realization", "replica", "t", "oscillator"], values=["phase"]),
-}
 # A caption leaves out the settings that only say how hard to work, and those at their usual value.
-EFFORT_SETTINGS = ("T", "burn_in", "replicas", "precision", "max_T", "max_replicas", "dt", "realizations")
-USUAL_VALUES = {
-    "scheme": "independent",
+EFFORT_SETTINGS = (*SAMPLING, "dt", "realizations")
+USUAL_VALUES = {name: declared.default for name, declared in PARAMETERS.items() if name != "kappa"} | {
     "network": "all-to-all",
     "coupling": "sakaguchi",
-    "phi0": 0,
-    "waiting_shape": 1,
-    "delay": 0,
     "network_normalize": "row",
     "network_transpose": False,
     "omega_sampling": "random",
@@ -42,7 +26,11 @@ _MOST_FOLDED_VALUES = 3  # a variant's setting with more values stays an axis, a
 
 def view_study(points: pd.DataFrame, *, measure: str, axes: list[str], title: str) -> StudyView:
     """The table, ready to draw, with notes on the settings that the picture itself won't show."""
-    index, values = MEASURE_COLUMNS[measure]
+    kind = MEASURES[measure]
+    if kind.estimates:
+        index, values = list(kind.index), list(kind.targets)
+    else:  # single paths, whose realizations are listed
+        index, values = ["realization", *kind.index], list(kind.exact_columns)
     study = StudyView(
         title=title,
         rows=points,

@@ -15,6 +15,8 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from phasehop.publish.labels import LABELS
+
 Colour = Any
 
 # seaborn's colour-blind-safe colours, without its pale pink and yellow, and with grey last.
@@ -24,22 +26,6 @@ BAND_ALPHA = 0.2
 RASTER_POINTS = 1000  # a series of about this many points or more goes into a PDF as pixels, to keep it small
 LINES = {"exact": "-", "lna": "--", "kuramoto": ":", "meanfield": "-."}
 
-# Columns as matplotlib's mathematics. Any other is shown by its name.
-LABELS = {
-    "kappa": r"$\kappa$",
-    "omega": r"$\omega$",
-    "phi0": r"$\varphi_0$",
-    "nu": r"$\nu$",
-    "waiting_shape": "waiting shape $a$",
-    "delay": r"delay $\tau$",
-    "rho": r"$\rho$",
-    "X_im": r"Im $X$",
-    "chi_im": r"Im $\chi$",
-    "tau_half": r"$\tau_{1/2}$",
-    "tau_nu": r"$\tau_\nu$",
-    "Q_tail": r"$Q_\mathrm{tail}$",
-    "frequency": r"mean frequency $\Omega$",
-} | {name: f"${name}$" for name in "mNRQTt"}
 PLAIN_LABELS = {"kappa": "κ", "omega": "ω", "phi0": "φ₀", "nu": "ν"}  # in Unicode
 _SELF_EXPLAINING = ("case", "engine", "scheme", "node")  # columns whose values need no label
 

@@ -8,7 +8,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from phasehop.model.system import SCHEMES
+from phasehop.model.schemes import SCHEMES
 from phasehop.publish.plots import style
 from replication import theory
 from replication.accuracy import TOLERANCE, boundary, lna_error

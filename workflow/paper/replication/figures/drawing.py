@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from phasehop.publish.labels import LABELS
 from phasehop.publish.plots import style
 from replication.studies import Rows, Tables, levels, series
 
@@ -28,7 +29,7 @@ def as_mathematics(text: str) -> str:
 
 def panel(ax: Axes, letter: str, x: str = "", y: str = "", title: str = "") -> None:
     ax.set_title(rf"$\mathbf{{({letter})}}$ {as_mathematics(title)}" if letter else title, loc="left")
-    ax.set(xlabel=style.LABELS.get(x, x), ylabel=style.LABELS.get(y, y))
+    ax.set(xlabel=LABELS.get(x, x), ylabel=LABELS.get(y, y))
 
 
 def log_axis(ax: Axes, which: str, steps: tuple[float, ...] = (1,)) -> None:

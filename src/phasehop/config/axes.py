@@ -1,0 +1,105 @@
+"""The settings that can be axes, and their values: checked, normalised, and each with its entries for the table."""
+
+import hashlib
+from typing import Any, NamedTuple
+
+from phasehop.engines import ENGINES
+from phasehop.errors import InputError, located
+from phasehop.measures.options import OPTIONS, Precision
+from phasehop.model.initial import as_initial
+from phasehop.model.numbers import real
+from phasehop.model.parameters import PARAMETERS, Setting, one_of
+from phasehop.model.specs import VARIANTS, parse_setting
+from phasehop.store.inputs import Inputs, canonical
+
+_ENGINE = one_of("engine", ENGINES, default="ssa", meaning="How to compute it.")
+_INNERMOST = ("kappa", "m")  # neighbouring points then share their frequencies, network and coupling
+_WHEN_UNSET = {"network": "all-to-all", "coupling": "sakaguchi"}  # as the table names it
+_LONGEST_LABEL = 6  # numbers of a list that a table's cell shows
+
+
+def axis_settings() -> dict[str, Setting]:
+    """From the outermost axis to the innermost. The times `t` are one value, and never an axis."""
+    settings = {"engine": _ENGINE, **PARAMETERS, **OPTIONS}
+    outer = [name for name in settings if name not in (*_INNERMOST, "t")]
+    return {name: settings[name] for name in (*outer, *_INNERMOST)}
+
+
+class Value(NamedTuple):
+    live: Any  # with files at their own paths
+    recorded: Any  # with files and long lists named by content; None if the record leaves it out
+    columns: tuple[tuple[str, Any], ...]  # pairs, which are smaller than a dict
+
+
+def checked_axis(setting: Setting, given: list[Any], inputs: Inputs) -> list[Value]:
+    """The distinct values, in order."""
+    distinct = {}
+    for value in given:
+        checked = _checked(setting, value, inputs)
+        distinct[checked.live if isinstance(checked.live, float | int) else canonical(checked.live)] = checked
+    return list(distinct.values())
+
+
+def _checked(setting: Setting, given: Any, inputs: Inputs) -> Value:
+    name = setting.name
+    if given is None:
+        if name in ("omega", "initial") or setting.default is not None:
+            raise InputError(f"{name} can't be null.")
+        return _unset(name)
+    if name == "omega" and not isinstance(given, dict):
+        return _plain(setting, real(name, given))
+    if name == "initial":
+        with located(name):
+            return _start(given, inputs)
+    if name in VARIANTS:
+        with located(name):
+            return _variant(name, given, inputs)
+    return _plain(setting, setting.check(name, given))
+
+
+def _unset(name: str) -> Value:
+    return Value(None, None, ((name, _WHEN_UNSET.get(name)),))
+
+
+def _plain(setting: Setting, value: Any) -> Value:
+    if isinstance(value, Precision):
+        value = f"{100 * value.target:.12g}%" if value.relative else value.target
+    value = _tidy(value)
+    in_record = setting.always_recorded or value != setting.default
+    return Value(value, value if in_record else None, ((setting.name, value),))
+
+
+def _start(given: Any, inputs: Inputs) -> Value:
+    initial = as_initial("initial", given)
+    if initial.rows is None:
+        return Value(initial.kind, initial.kind, (("initial", initial.kind),))
+    row = initial.rows[0].tolist()
+    if initial.kind == "states":
+        return Value(*inputs.keep(row), (("initial", _label(row)),))
+    return Value(*inputs.keep({"phases": row}), (("initial", f"phases {_label(row)}"),))
+
+
+def _variant(name: str, given: Any, inputs: Inputs) -> Value:
+    """A mapping for omega, network or coupling. One key gives the column `name`, and each other one `name_key`."""
+    if not isinstance(given, dict | str):
+        raise InputError(f"expected a name or a mapping, not {given!r}.")
+    spec = {key: _tidy(value) for key, value in parse_setting(name, given).model_dump(exclude_none=True).items()}
+    if spec.get("kind") in _WHEN_UNSET.values() and spec.get("normalize") != "none":
+        return _unset(name)
+    title = next(key for key in ("file", "kind", "distribution", "values") if key in spec)
+    columns = {name if key == title else f"{name}_{key}": _label(value) for key, value in spec.items()}
+    return Value(*inputs.keep(spec), tuple(columns.items()))
+
+
+def _tidy(value: Any) -> Any:
+    """Round floats to 15 digits, so that 0.1 + 0.2 from a range is the same point as a typed 0.3."""
+    return float(f"{value:.15g}") if isinstance(value, float) else value
+
+
+def _label(value: Any) -> Any:
+    """What a table's cell shows of a value."""
+    if not isinstance(value, list):
+        return value
+    if len(value) <= _LONGEST_LABEL:
+        return "(" + ", ".join(f"{number:.15g}" for number in value) + ")"
+    return f"{len(value)} values #{hashlib.sha256(canonical(value).encode()).hexdigest()[:8]}"

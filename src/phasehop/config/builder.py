@@ -1,0 +1,58 @@
+"""From a task's record to the request that it stands for."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from phasehop.config.grid import Case
+from phasehop.config.tasks import Record
+from phasehop.measures.base import Request
+from phasehop.measures.options import OPTIONS
+from phasehop.measures.requests import make_request
+from phasehop.model.build import build_coupling, build_parts
+from phasehop.model.coupling import Coupling
+from phasehop.model.disorder import Disorder
+from phasehop.model.frequencies import Frequencies
+from phasehop.model.system import System
+from phasehop.model.wiring import Wiring
+from phasehop.store.inputs import canonical
+
+_KEPT_COUPLINGS = 100  # each holds a fine table of 128 kB
+
+
+class Builder:
+    """Neighbouring points share their frequencies, network and coupling, so those are built once."""
+
+    def __init__(self, resolve: Callable[[Any], Any]) -> None:
+        """`resolve` turns a recorded value, which may name a file or a list by its content, into one to use."""
+        self._resolve = resolve
+        self._parts_of: object = None
+        self._parts: tuple[Frequencies, Wiring]
+        self._couplings: dict[tuple[str, float], Coupling] = {}
+
+    def request(self, record: Record, seed: int = 0) -> Request:
+        system = System(record, *self._frequencies_and_wiring(record), self._coupling(record))
+        options = {name: self._resolve(value) for name, value in record.items() if name in OPTIONS}
+        return make_request(system, record["measure"], record["engine"], options, seed)
+
+    def _frequencies_and_wiring(self, record: Record) -> tuple[Frequencies, Wiring]:
+        omega, network, N = record["omega"], record.get("network"), record.get("N")
+        draw = record.get("seed") or 0, record.get("realization", 0)
+        if self._parts_of != (omega, network, N, draw):
+            self._parts = build_parts(self._resolve(omega), self._resolve(network), N, Disorder(*draw))
+            self._parts_of = omega, network, N, draw
+        return self._parts
+
+    def _coupling(self, record: Record) -> Coupling:
+        key = str(record.get("coupling")), record["phi0"]
+        if key not in self._couplings:
+            if len(self._couplings) > _KEPT_COUPLINGS:
+                self._couplings.clear()
+            self._couplings[key] = build_coupling(self._resolve(record.get("coupling")), record["phi0"])
+        return self._couplings[key]
+
+
+def live_builder(cases: Sequence[Case]) -> Builder:
+    """A builder for these cases' records that reads the user's own files, since no copies are saved yet."""
+    values = (value for case in cases for axis in case.axes.values() for value in axis)
+    live = {canonical(value.recorded): value.live for value in values if isinstance(value.recorded, dict)}
+    return Builder(lambda value: live[canonical(value)] if isinstance(value, dict) else value)

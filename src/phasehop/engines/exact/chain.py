@@ -1,0 +1,53 @@
+"""A Markov chain of all phases relative to the first oscillator's."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from phasehop.arrays import Array, Complexes, Floats, Ints, Sparse
+from phasehop.model.system import System
+
+
+class Moves(NamedTuple):
+    """Transitions, an entry each."""
+
+    source: Ints
+    target: Ints
+    rate: Floats
+    turn: Ints  # the first oscillator's step
+
+    @classmethod
+    def joined(cls, parts: Iterable["Moves"]) -> "Moves":
+        """Those with a rate above 0."""
+        source, target, rate, turn = (np.concatenate(column) for column in zip(*parts, strict=True))
+        live = rate > 0
+        return cls(source[live], target[live], rate[live], turn[live])
+
+
+@dataclass(frozen=True)
+class Chain:
+    system: System
+    moves: Moves
+    start: Floats  # the distribution at t = 0
+    observed: Floats  # the observable, [state, channel]
+    signals: Complexes  # x_i x_1*, [state, oscillator]; one column if all oscillators are alike
+    drift: Floats  # the mean rate of change of θ_i, in the same shape
+
+    @cached_property
+    def generator(self) -> Sparse:
+        """Q with dp/dt = Q p."""
+        return self._matrix(gain=self.moves.rate)
+
+    @cached_property
+    def twisted(self) -> Sparse:
+        """The same for p weighted by x_1: the first oscillator's jumps carry e^{±iε}."""
+        return self._matrix(gain=self.moves.rate * np.exp(1j * self.system.epsilon * self.moves.turn))
+
+    def _matrix(self, gain: Array) -> Sparse:
+        moves = self.moves
+        rows, columns = np.concatenate([moves.target, moves.source]), np.tile(moves.source, 2)
+        return sparse.csr_array((np.concatenate([gain, -moves.rate]), (rows, columns)), shape=(len(self.start),) * 2)

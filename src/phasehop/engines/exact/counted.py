@@ -1,0 +1,156 @@
+"""The chain of identical all-to-all oscillators. A state counts the others at each distance from a tagged one."""
+
+import itertools
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import gammaln
+
+from phasehop.arrays import Array, Floats, Ints
+from phasehop.engines.exact.chain import Chain, Moves
+from phasehop.engines.problem import Problem, Quantity
+from phasehop.model.observables import order_channels
+from phasehop.model.schemes import LinkScheme
+from phasehop.model.system import System
+
+_PHASES_AT_ONCE = 2**20  # that an observable is given, to bound the memory
+
+
+class _Hop(NamedTuple):
+    """An untagged oscillator's step."""
+
+    distance: int
+    step: int
+
+
+class _Occupations:
+    """Every way to put N − 1 oscillators into m states, and which of them a jump leads to.
+
+    States are found by a linear hash of their counts, which one oscillator's step changes in O(1).
+    """
+
+    def __init__(self, N: int, m: int) -> None:
+        self.counts = _stars_and_bars(N - 1, m)  # [state, distance]
+        self._weights = np.random.default_rng(0).integers(2**63 // (N + 4), size=m)  # small enough never to overflow
+        self._hashes = {turn: self.sum(np.roll(self._weights, turn)) for turn in (-1, 0, 1)}  # after the tagged step
+        self._ranking = np.argsort(self._hashes[0])
+        self._ranked = self._hashes[0][self._ranking]
+        assert (np.diff(self._ranked) > 0).all()
+
+    def sum(self, by_distance: Array, states: Ints | slice = slice(None)) -> Array:
+        """Σ over the untagged oscillators, [state]. Unlike a matrix product, it makes no wide copy of the counts."""
+        return np.asarray(np.einsum("sn,n->s", self.counts[states], by_distance))
+
+    def number_of(self, counts: Ints) -> Ints:
+        return self._find(counts @ self._weights)
+
+    def moves(self, states: Ints, rates: Floats, turn: int = 0, hops: tuple[_Hop, ...] = ()) -> Moves:
+        """From these states, the tagged oscillator steps by `turn` while others take the `hops`."""
+        m, hashes = len(self._weights), self._hashes[turn][states]
+        for distance, step in hops:
+            hashes = hashes + self._weights[(distance + step - turn) % m] - self._weights[(distance - turn) % m]
+        return Moves(states, self._find(hashes), rates, turn=np.full(len(states), turn))
+
+    def _find(self, hashes: Ints) -> Ints:
+        return np.asarray(self._ranking[np.searchsorted(self._ranked, hashes)])
+
+
+def _stars_and_bars(stars: int, boxes: int) -> Array:
+    """[way, box], from the places of the stars or of the bars between boxes, whichever are fewer."""
+    chosen, places = min(stars, boxes - 1), stars + boxes - 1
+    flat = itertools.chain.from_iterable(itertools.combinations(range(places), chosen))
+    picks = np.fromiter(flat, np.int32).reshape(-1, chosen)
+    if chosen < stars:  # the bars
+        return (np.diff(picks, axis=1, prepend=-1, append=places) - 1).astype(np.int32)
+    counts = np.zeros((len(picks), boxes), np.int32)
+    np.add.at(counts, (np.arange(len(picks))[:, None], picks - np.arange(stars)), 1)
+    return counts
+
+
+def counted_chain(problem: Problem) -> Chain:
+    system = problem.system
+    assert isinstance(system.scheme, LinkScheme)
+    space = _Occupations(system.N, system.m)
+    moves = Moves.joined(_all_moves(system, system.scheme, space))
+    size = len(space.counts)
+    return Chain(
+        system,
+        moves,
+        start=_start(problem, space),
+        observed=_observed(problem, space),
+        signals=np.ones((size, 1), complex),
+        drift=system.epsilon * np.bincount(moves.source, moves.rate * moves.turn, size)[:, None],
+    )
+
+
+def _start(problem: Problem, space: _Occupations) -> Floats:
+    """Any oscillator is as likely as another to be the tagged one."""
+    N, m = problem.system.N, problem.system.m
+    if problem.initial.kind == "random":  # a multinomial distribution
+        start = np.exp(gammaln(N) - sum(gammaln(column + 1.0) for column in space.counts.T) - (N - 1) * np.log(m))
+        return np.asarray(start / start.sum())
+    start = np.zeros(len(space.counts))
+    for states in problem.initial.states(problem.system):
+        occupation = np.bincount(states % m, minlength=m)
+        for tagged in np.flatnonzero(occupation):
+            others = np.roll(occupation, -tagged)
+            others[0] -= 1
+            start[space.number_of(others)] += occupation[tagged] / N
+    return np.asarray(start / start.sum())
+
+
+def _observed(problem: Problem, space: _Occupations) -> Floats:
+    system = problem.system
+    angles = system.epsilon * np.arange(system.m)
+    if problem.need.quantity is not Quantity.OBSERVABLE:
+        psi = (1 + space.sum(np.exp(1j * angles))) / system.N
+        return order_channels(np.abs(psi) ** 2, chi=None)
+    parts = []
+    for counts in np.array_split(space.counts, 1 + len(space.counts) * system.N // _PHASES_AT_ONCE):
+        others = np.repeat(np.tile(angles, len(counts)), counts.ravel()).reshape(len(counts), system.N - 1)
+        parts.append(problem.need.observable.function(np.pad(others, ((0, 0), (1, 0)))))
+    return np.concatenate(parts)
+
+
+def _all_moves(system: System, scheme: LinkScheme, space: _Occupations) -> Iterator[Moves]:
+    omega = system.frequencies.centre
+    link_rate = system.coupling_rate / (system.N - 1) / system.epsilon
+    shares = scheme.shares(system.coupling.table(system.m))  # forward and backward, by the input's lead
+
+    def lone_steps(states: Ints, distance: int, tagged: bool) -> dict[int, Floats]:
+        """The rates of the steps that one oscillator at that distance takes alone."""
+        forward: Floats = np.zeros(len(states))
+        backward = forward
+        if not scheme.moves_partner:
+            sums = []
+            for share in shares:
+                by_distance = np.roll(share, distance)
+                # The counts leave out the tagged oscillator. For any other, they have that one itself in its place.
+                swap = 0.0 if tagged else by_distance[0] - by_distance[distance]
+                sums.append(space.sum(by_distance, states) + swap)
+            forward, backward = scheme.combined(sums[0], sums[1], strength=system.N - 1)
+        return {
+            1: link_rate * forward + max(omega, 0) / system.epsilon,
+            -1: link_rate * backward + max(-omega, 0) / system.epsilon,
+        }
+
+    def joint_steps(states: Ints, distance: int) -> Iterator[Moves]:
+        """One oscillator at that distance steps against the tagged one, or forward against an untagged one."""
+        here = 1.0 * space.counts[states, distance]
+        for turn, share in zip((1, -1), shares, strict=True):
+            yield space.moves(states, link_rate * here * share[distance], turn, hops=(_Hop(distance, -turn),))
+        for other in range(system.m):
+            pairs = here * (space.counts[states, other] - (other == distance))
+            rates = link_rate * pairs[pairs > 0] * shares[0][other - distance]
+            yield space.moves(states[pairs > 0], rates, hops=(_Hop(distance, 1), _Hop(other, -1)))
+
+    every_state = np.arange(len(space.counts))
+    for step, rates in lone_steps(every_state, distance=0, tagged=True).items():
+        yield space.moves(every_state, rates, turn=step)
+    for distance in range(system.m):
+        states = np.flatnonzero(space.counts[:, distance])
+        for step, rates in lone_steps(states, distance, tagged=False).items():
+            yield space.moves(states, space.counts[states, distance] * rates, hops=(_Hop(distance, step),))
+        if scheme.moves_partner:
+            yield from joint_steps(states, distance)

@@ -1,0 +1,49 @@
+"""What an engine is asked: a system, where it starts, and the quantity that a measure needs."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from phasehop.engines.snapshot import Snapshot
+from phasehop.model.initial import Initial
+from phasehop.model.observables import ORDER, Observable
+from phasehop.model.system import System
+
+
+class Quantity(Enum):
+    """What an engine can give. Each comment names what `Paths` offers, then what a steady solution holds."""
+
+    ORDER = auto()  # `observe`; the means [channel] of the observable ORDER
+    OBSERVABLE = auto()  # the same for any other observable
+    FREQUENCIES = auto()  # `phases`; each oscillator's mean frequency [N]
+    AUTOCORRELATION = auto()  # `signals`; a Decay for each of a pair, else one for the mean G
+    PATHS = auto()  # `phases`
+
+
+@dataclass(frozen=True)
+class Need:
+    """All that an engine knows of a measure."""
+
+    quantity: Quantity
+    steady: bool = False  # in the long run, rather than on the way there
+    any_times: bool = False  # users pick the times, and expect the same paths on any grid
+    observable: Observable = ORDER
+
+    @classmethod
+    def mean_of(cls, observable: Observable, *, steady: bool = False, any_times: bool = False) -> "Need":
+        quantity = Quantity.ORDER if observable is ORDER else Quantity.OBSERVABLE
+        return cls(quantity, steady, any_times, observable)
+
+    @property
+    def unwrapped(self) -> bool:
+        """Whether whole turns count."""
+        return self.quantity in (Quantity.FREQUENCIES, Quantity.PATHS)
+
+
+@dataclass(slots=True)
+class Problem:
+    system: System
+    need: Need
+    initial: Initial
+    seed: int = 0  # of the random streams
+    dt: float | None = None
+    past: Snapshot | None = None  # an earlier run of this engine, whose clocks and history go on

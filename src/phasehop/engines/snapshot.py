@@ -1,0 +1,65 @@
+"""The whole state of a run, from which it can go on."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from phasehop.arrays import Array, Floats
+from phasehop.flags import Flag
+from phasehop.model.initial import Initial, rows_for
+
+
+class Saved(NamedTuple):
+    """What `Paths.save` gives and `Paths.restore` takes."""
+
+    now: float
+    flags: frozenset[Flag]
+    arrays: dict[str, Array]  # the engine's own variables, each with the replica first
+
+    @classmethod
+    def joined(cls, groups: Sequence["Saved"]) -> "Saved":
+        arrays = {name: np.concatenate([group.arrays[name] for group in groups]) for name in groups[0].arrays}
+        return cls(groups[0].now, frozenset().union(*(group.flags for group in groups)), arrays)
+
+    def of(self, replicas: range) -> "Saved":
+        return self._replace(arrays={name: rows_for(replicas, array) for name, array in self.arrays.items()})
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Snapshot:
+    """Where each replica of a run ended, with its clocks, history and random streams.
+
+    It is a run's `final`. Give it as `initial` to `simulate` or `measure`.
+    """
+
+    position: Initial  # all that another engine, or another m, can use
+    saved: Saved
+    # Of the run that it ends:
+    engine: str
+    m: int
+    delay: float
+    dt: float | None
+    system_digest: str
+    seed: int  # as the user knows it
+    stream_seed: int
+
+    @property
+    def replicas(self) -> int:
+        return len(next(iter(self.saved.arrays.values())))
+
+    @property
+    def phases(self) -> Floats:
+        """[replica, N]."""
+        rows = np.asarray(self.position.rows)
+        return 2 * np.pi / self.m * rows if self.position.kind == "states" else rows
+
+    def next_stream_seed(self, seed: int) -> int:
+        """For a run that starts here with fresh streams. A chain of runs with one seed never repeats its noise."""
+        digest = hashlib.sha256(f"{seed} {self.stream_seed} {self.saved.now!r}".encode()).digest()
+        return int.from_bytes(digest[:8], "big")
+
+    def __repr__(self) -> str:
+        return f"<final state of {self.replicas:,} replicas of engine '{self.engine}'>"

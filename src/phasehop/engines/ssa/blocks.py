@@ -1,0 +1,143 @@
+"""Choose a block of events at once, in loops that vectorise, and apply them in order.
+
+Indices are unsigned, which spares numba's test for negative ones.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from phasehop.arrays import Array, Floats, Ints, Words
+from phasehop.engines.ssa.channels import ANY, Channels, complete_event, pick_aliased, pick_identical
+from phasehop.engines.ssa.rule import ALWAYS_STEPS, MOVES_PARTNER, ONE, Rule, netted_step
+from phasehop.engines.streams import LANES, U, fill, split
+from phasehop.jit import helper, inlined
+
+BLOCK = 256  # events: enough to vectorise, and few enough to stay in the first-level cache
+
+
+class Block(NamedTuple):
+    """Event k is the channel (i[k], j[k]) with the number u[k]."""
+
+    i: Array
+    j: Array
+    u: Ints
+    words: Words  # scratch space, [4 BLOCK]
+
+
+class Oscillators(NamedTuple):
+    """One replica's states. `state` and `total` have ANY spare entries, which intrinsic events read as their input."""
+
+    state: Array  # n_i mod m
+    wrap: Array  # wrap[n + 1] = n mod m for n = −1 … m, which is quicker than dividing
+    keeps_total: bool
+    total: Ints  # unwrapped n_i
+    keeps_occupation: bool
+    occupation: Floats  # the number of oscillators in each state
+
+
+class Stops(NamedTuple):
+    """Applying stops before an event that reads a lazy oscillator, since that has to catch up first."""
+
+    any_lazy: bool
+    is_lazy: Array  # not 0 for a lazy oscillator
+    cleared: int  # the one event for which that has been done, or BLOCK
+
+
+@helper
+def choose_events(channels: Channels, stream: Words, block: Block) -> None:
+    """Fill the block. Each event takes two words: one for its channel, and one for its input and u."""
+    N, alias, words = channels.N, channels.alias, block.words
+    fill(stream, words, 2 * BLOCK // LANES)
+    if channels.identical:
+        for k in range(BLOCK):
+            i, j = pick_identical(N, channels.intrinsic_share, channels.intrinsic_code, words[k])
+            block.i[k] = i
+            block.j[k], block.u[k] = complete_event(N, i, j, words[BLOCK + k])
+        return
+    column = block.i  # until i is known
+    for k in range(BLOCK):
+        column[k], words[k] = split(words[k], len(alias))
+    for k in range(BLOCK):  # a loop of loads alone lets many cache misses overlap
+        words[2 * BLOCK + k], words[3 * BLOCK + k] = alias[column[k], 0], alias[column[k], 1]
+    for k in range(BLOCK):
+        i, j = pick_aliased(words[2 * BLOCK + k], words[3 * BLOCK + k], words[k])
+        block.i[k] = i
+        block.j[k], block.u[k] = complete_event(N, i, j, words[BLOCK + k])
+
+
+@helper
+def apply_links(rule: Rule, oscillators: Oscillators, block: Block, stops: Stops, start: int, stop: int) -> int:
+    """Apply the events from `start` up to `stop`, each of which reads one input. Returns where it ended."""
+    state, total, wrap, is_lazy = oscillators.state, oscillators.total, oscillators.wrap, stops.is_lazy
+    if rule.kind == ALWAYS_STEPS and not oscillators.keeps_total:
+        # The loop below, without what the commonest case doesn't need.
+        for k in range(U(start), U(stop)):
+            i, j = block.i[k], block.j[k]
+            if stops.any_lazy and is_lazy[i] | is_lazy[j] and k != U(stops.cleared):
+                return int(np.int64(k))
+            own = U(state[i])
+            up = U(block.u[k] < rule.forward[U(state[j]) + U(rule.m) - own])
+            state[i] = wrap[own + up + up]
+        return stop
+    for k in range(U(start), U(stop)):
+        i, j, u = block.i[k], block.j[k], block.u[k]
+        if stops.any_lazy and is_lazy[i] | is_lazy[j] and k != U(stops.cleared):
+            return int(np.int64(k))
+        own, other = U(state[i]), U(state[j])
+        difference = other + U(rule.m) - own
+        up, down = U(u < rule.forward[difference]), U(u >= rule.backward[difference])
+        state[i] = wrap[own + U(1) + up - down]
+        if rule.kind == MOVES_PARTNER:
+            state[j] = wrap[other + U(1) + down - up]
+        if oscillators.keeps_total:
+            total[i] += np.int64(up - down)
+            if rule.kind == MOVES_PARTNER:
+                total[j] -= np.int64(up - down)
+    return stop
+
+
+@helper
+def apply_netted(rule: Rule, oscillators: Oscillators, block: Block, stops: Stops, start: int, stop: int) -> int:
+    """The same in a scheme that nets its inputs, where any coupling event may read a lazy oscillator."""
+    for k in range(start, stop):
+        i, u = int(np.int64(block.i[k])), block.u[k]
+        if u < 0 or u == ONE:  # an intrinsic step
+            move(rule.m, oscillators, i, 1 if u < 0 else -1)
+        elif stops.any_lazy and k != stops.cleared:
+            return k
+        else:
+            move(rule.m, oscillators, i, netted_step(_mean_drift(rule, oscillators, i), u))
+    return stop
+
+
+@inlined
+def _mean_drift(rule: Rule, oscillators: Oscillators, i: int) -> float:
+    """Σ_j c_ij drift_ij / c_i."""
+    state, drift, links = oscillators.state, rule.drift, rule.links
+    N, shift = len(state) - ANY, U(rule.m - state[i])
+    if not rule.all_to_all:
+        total = strength = 0.0
+        for link in range(U(links.pointers[i]), U(links.pointers[i + 1])):
+            total += links.weights[link] * drift[state[links.inputs[link]] + shift]
+            strength += links.weights[link]
+        return total / strength
+    total = -drift[0]  # the sums below include i itself
+    if oscillators.keeps_occupation:
+        for n in range(U(rule.m)):
+            total += oscillators.occupation[n] * drift[n + shift]
+    else:
+        for j in range(U(N)):
+            total += drift[state[j] + shift]
+    return float(total / (N - 1.0))
+
+
+@helper
+def move(m: int, oscillators: Oscillators, i: int, steps: int) -> None:
+    old = oscillators.state[i]
+    oscillators.state[i] = oscillators.wrap[old + 1 + steps] if abs(steps) < 2 else (old + steps) % m
+    if oscillators.keeps_total:
+        oscillators.total[i] += steps
+    if oscillators.keeps_occupation:
+        oscillators.occupation[old] -= 1
+        oscillators.occupation[oscillators.state[i]] += 1

@@ -1,0 +1,50 @@
+"""The words in a row's column `flag`, which say why its numbers are in doubt. The manual's table comes from here."""
+
+from enum import StrEnum
+
+
+class Flag(StrEnum):
+    meaning: str
+    remedy: str
+
+    def __new__(cls, word: str, meaning: str, remedy: str = "") -> "Flag":
+        flag = str.__new__(cls, word)
+        flag._value_, flag.meaning, flag.remedy = word, meaning, remedy
+        return flag
+
+    SHORT = (
+        "short",
+        "The run is too short to judge its own error.",
+        "Raise `T`, use 32 replicas, or set `precision`.",
+    )
+    BURN_IN = "burn_in", "The start still shows.", "Raise `burn_in`."
+    FEW_REPLICAS = "few_replicas", "Too few replicas for their scatter to be a sound error.", "Use 32."
+    FEW_REALIZATIONS = "few_realizations", "Too few realizations for the disorder to be averaged.", "Use 8."
+    CAPPED = (
+        "capped",
+        "`precision` was not reached, or the run was still in doubt at the cap.",
+        "Raise `max_T` or `max_replicas`.",
+    )
+    MARGINAL = "marginal", "ρ stays within its noise of the threshold.", "Use more replicas."
+    TAIL = "tail", "The exponent of G was not seen to settle.", "Raise `T`."
+    MIXED_MODES = (
+        "mixed_modes",
+        "Unlocked oscillators beat, so `Q_tail` mixes their modes. `Q` is not affected.",
+        "Use `exact`, or `Q`.",
+    )
+    NO_DECAY = "no_decay", "G doesn't decay, so there is no quality factor."
+    UNLOCKED = (
+        "unlocked",
+        "Φ drifts, so ξ grows without bound and the LNA has no steady state. The value depends on `burn_in` and `T`, "
+        "by more than its error near an onset.",
+        "Use `ssa`.",
+    )
+    UNSTABLE = (
+        "unstable",
+        "Φ rests on an unstable solution, from which the LNA diverges and any noise would lead away.",
+        "Change `initial`.",
+    )
+    UNCONVERGED = (
+        "unconverged",
+        "An iteration or a transient had not settled, as happens at a critical point or between very deep wells.",
+    )

@@ -1,0 +1,17 @@
+"""How figures and LaTeX tables name a column. Any other is shown by its own name."""
+
+from phasehop.measures.options import OPTIONS
+from phasehop.model.parameters import PARAMETERS
+
+# Text, with mathematics between dollar signs that both matplotlib and LaTeX can set.
+LABELS = {name: setting.label for name, setting in (PARAMETERS | OPTIONS).items() if setting.label} | {
+    "R": "$R$",
+    "X_im": "Im $X$",
+    "rho": r"$\rho$",
+    "chi_im": r"Im $\chi$",
+    "tau_half": r"$\tau_{1/2}$",
+    "tau_nu": r"$\tau_\nu$",
+    "Q": "$Q$",
+    "Q_tail": r"$Q_\mathrm{tail}$",
+    "frequency": r"mean frequency $\Omega$",
+}
