@@ -70,7 +70,7 @@ def test_a_quench_follows_the_master_equation(engine):
     )  # both start from the sample; |Ψ|² scatters by 0.3
 
 
-@pytest.mark.parametrize("kind", KINDS[1:4], ids=str)
+@pytest.mark.parametrize("kind", [KINDS[1], {"delay": 1.1}, KINDS[3]], ids=str)
 def test_fresh_streams_keep_clocks_and_history(kind):
     """Another seed takes the path of a changed model. The unbroken run then gives the right distribution."""
     model, replicas = ph.Model(**TRIO | {"omega": [3, 1, -1.5], "kappa": 3} | kind), 20_000

@@ -116,7 +116,7 @@ class Paths(ABC):
         """
         start, slots_each = self.now, max(1, round(length / spacing))
         jitter = np.random.default_rng(0)
-        sums = None
+        sums: Floats | None = None
         for first in range(0, batches * slots_each, _TIMES_AT_ONCE):
             slots = np.arange(first, min(first + _TIMES_AT_ONCE, batches * slots_each))
             values = self.observe(start + (slots + jitter.random(len(slots))) * (length / slots_each))
@@ -125,4 +125,5 @@ class Paths(ABC):
             touched, first_slots = np.unique(slots // slots_each, return_index=True)
             sums[:, touched] += np.add.reduceat(values, first_slots, axis=1)
         self.skip(start + batches * length)
-        return np.asarray(sums, float) / slots_each
+        assert sums is not None
+        return sums / slots_each
