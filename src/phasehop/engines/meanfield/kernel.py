@@ -62,7 +62,7 @@ def advance(terms: CouplingTerms, factors: StepFactors, X: Complexes, steps: int
     m, classes = X.shape
     work, v, a = np.empty((6, m, classes), np.complex128), np.empty(m, np.complex128), np.empty(m, np.complex128)
     first, second, third, fourth, midway, trial = work[0], work[1], work[2], work[3], work[4], work[5]
-    half, gain = factors.half, factors.half_gain
+    half, whole, gain, first_weight, middle_weight, last_weight = factors
     for _ in range(steps):
         _coupling(terms, X, first, v, a)
         for at in np.ndindex(m, classes):
@@ -75,8 +75,8 @@ def advance(terms: CouplingTerms, factors: StepFactors, X: Complexes, steps: int
             trial[at] = half[at] * midway[at] + gain[at] * (2 * third[at] - first[at])
         _coupling(terms, trial, fourth, v, a)
         for at in np.ndindex(m, classes):
-            new = factors.whole[at] * X[at] + factors.first[at] * first[at]
-            new = new + factors.middle[at] * (second[at] + third[at]) + factors.last[at] * fourth[at]
+            new = whole[at] * X[at] + first_weight[at] * first[at]
+            new = new + middle_weight[at] * (second[at] + third[at]) + last_weight[at] * fourth[at]
             X[at] = new if abs(new.real) + abs(new.imag) > _FLUSHED else 0j
 
 
