@@ -20,8 +20,7 @@ from llvmlite import binding
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# Kernels, and the constants that are compiled into them, must lie in these packages: their text names the cache.
-_KERNEL_PACKAGES = ("engines", "statistics")
+_SHARED_SOURCES = ("jit.py", "engines/streams.py", "model/schemes.py")
 _LOCK_SECONDS = 120  # far longer than any kernel takes to compile, so only a dead process holds a lock for so long
 
 # Helpers skip numba's reference counts, which cost two atomic operations for each array passed.
@@ -45,7 +44,7 @@ def summing(function: F) -> F:
 
 def kernel(function: F) -> F:
     """A function that Python calls. It releases the GIL."""
-    directory = _cache_directory()
+    directory = _cache_directory(Path(function.__code__.co_filename).parent)
     if directory is None:
         return _compile(function, nogil=True)
     users_directory, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(directory)
@@ -75,15 +74,15 @@ def _compile_in_turn(dispatcher: Any, lock: Path) -> None:
 
 
 @cache
-def _cache_directory() -> Path | None:
-    """A folder named by all kernel sources and the CPU: numba alone misses an edit to a callee's file.
+def _cache_directory(package: Path) -> Path | None:
+    """A folder for a package's kernels, named by the CPU and their source: numba alone misses an edit to a callee.
 
-    It is None if it can't be written. Each process then compiles for itself.
+    So a kernel may take helpers and constants only from its own package and from `_SHARED_SOURCES`.
+    The result is None if the folder can't be written. Each process then compiles for itself.
     """
     digest = hashlib.sha256(f"{numba.__version__} {platform.machine()} {binding.get_host_cpu_name()}".encode())
     digest.update(binding.get_host_cpu_features().flatten().encode())
-    here = Path(__file__)
-    for source in [here, *sorted(path for name in _KERNEL_PACKAGES for path in (here.parent / name).rglob("*.py"))]:
+    for source in [*(Path(__file__).parent / name for name in _SHARED_SOURCES), *sorted(package.glob("*.py"))]:
         digest.update(source.read_bytes())
     home = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir()
     directory = Path(home, "phasehop", digest.hexdigest()[:16])

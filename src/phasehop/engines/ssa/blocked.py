@@ -12,7 +12,7 @@ import numpy as np
 from phasehop.arrays import Array, Floats, Ints, Words
 from phasehop.engines.base import Starter
 from phasehop.engines.problem import Problem
-from phasehop.engines.ssa.blocks import BLOCK, Block, Oscillators, Stops, apply_links, apply_netted, choose_events
+from phasehop.engines.ssa.blocks import BLOCK, Block, Oscillators, Stops, apply_events, choose_events
 from phasehop.engines.ssa.channels import ANY, Channels, build_channels
 from phasehop.engines.ssa.counting import events_by, events_per_epoch
 from phasehop.engines.ssa.lazy import Lazy, catch_up, find_lazy
@@ -90,7 +90,7 @@ def _sample(layout: Layout, group: BlockedVariables, now: float, times: Floats, 
                 due = events_by(rate * times[s], layout.per_epoch, counting_streams, tally)
             else:
                 due = done + poisson(cursor.spare_stream, rate * (times[s] - time))
-            chosen = _apply_events(layout, cursor, chosen, done, due, time, times[s])
+            chosen = _run_events(layout, cursor, chosen, done, due, time, times[s])
             done, time = due, times[s]
             _catch_up_all(layout, cursor, time)
             if layout.keeps_total:
@@ -103,7 +103,7 @@ def _sample(layout: Layout, group: BlockedVariables, now: float, times: Floats, 
 
 
 @inlined
-def _apply_events(layout: Layout, cursor: _Cursor, chosen: bool, done: int, due: int, time: float, end: float) -> bool:
+def _run_events(layout: Layout, cursor: _Cursor, chosen: bool, done: int, due: int, time: float, end: float) -> bool:
     """Apply the events with the numbers `done` up to `due`, which fall between `time` and `end`.
 
     `chosen`, and the result, say whether the cursor holds the block in progress.
@@ -117,10 +117,7 @@ def _apply_events(layout: Layout, cursor: _Cursor, chosen: bool, done: int, due:
         start = done % BLOCK
         stop = min(BLOCK, start + due - done)
         stops = Stops(len(cursor.seen) > 0, layout.lazy.slot_after, start if timed > done else BLOCK)
-        if layout.rule.kind == NETS_INPUTS:
-            reached = apply_netted(layout.rule, cursor.oscillators, cursor.block, stops, start, stop)
-        else:
-            reached = apply_links(layout.rule, cursor.oscillators, cursor.block, stops, start, stop)
+        reached = apply_events(layout.rule, cursor.oscillators, cursor.block, stops, start, stop)
         done += reached - start
         if reached == BLOCK:
             copy_wide(cursor.stream_ahead, cursor.event_stream)

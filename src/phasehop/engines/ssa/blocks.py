@@ -9,7 +9,7 @@ import numpy as np
 
 from phasehop.arrays import Array, Floats, Ints, Words
 from phasehop.engines.ssa.channels import ANY, Channels, complete_event, pick_aliased, pick_identical
-from phasehop.engines.ssa.rule import ALWAYS_STEPS, MOVES_PARTNER, ONE, Rule, netted_step
+from phasehop.engines.ssa.rule import ALWAYS_STEPS, MOVES_PARTNER, NETS_INPUTS, ONE, Rule, netted_step
 from phasehop.engines.streams import LANES, U, fill, split
 from phasehop.jit import helper, inlined
 
@@ -66,20 +66,35 @@ def choose_events(channels: Channels, stream: Words, block: Block) -> None:
         block.j[k], block.u[k] = complete_event(N, i, j, words[BLOCK + k])
 
 
-@helper
-def apply_links(rule: Rule, oscillators: Oscillators, block: Block, stops: Stops, start: int, stop: int) -> int:
-    """Apply the events from `start` up to `stop`, each of which reads one input. Returns where it ended."""
-    state, total, wrap, is_lazy = oscillators.state, oscillators.total, oscillators.wrap, stops.is_lazy
+@inlined
+def apply_events(rule: Rule, oscillators: Oscillators, block: Block, stops: Stops, start: int, stop: int) -> int:
+    """Apply the block's events from `start` up to `stop`. Returns where it ended."""
+    if rule.kind == NETS_INPUTS:
+        return _apply_netted(rule, oscillators, block, stops, start, stop)
     if rule.kind == ALWAYS_STEPS and not oscillators.keeps_total:
-        # The loop below, without what the commonest case doesn't need.
-        for k in range(U(start), U(stop)):
-            i, j = block.i[k], block.j[k]
-            if stops.any_lazy and is_lazy[i] | is_lazy[j] and k != U(stops.cleared):
-                return int(np.int64(k))
-            own = U(state[i])
-            up = U(block.u[k] < rule.forward[U(state[j]) + U(rule.m) - own])
-            state[i] = wrap[own + up + up]
-        return stop
+        return _apply_plain(rule.m, rule.forward, oscillators.state, oscillators.wrap, block, stops, start, stop)
+    return _apply_links(rule, oscillators, block, stops, start, stop)
+
+
+@helper
+def _apply_plain(
+    m: int, forward: Ints, state: Array, wrap: Array, block: Block, stops: Stops, start: int, stop: int
+) -> int:
+    """`_apply_links` without what the commonest case doesn't need, so that the rest fits into registers."""
+    for k in range(U(start), U(stop)):
+        i, j = block.i[k], block.j[k]
+        if stops.any_lazy and stops.is_lazy[i] | stops.is_lazy[j] and k != U(stops.cleared):
+            return int(np.int64(k))
+        own = U(state[i])
+        up = U(block.u[k] < forward[U(state[j]) + U(m) - own])
+        state[i] = wrap[own + up + up]
+    return stop
+
+
+@helper
+def _apply_links(rule: Rule, oscillators: Oscillators, block: Block, stops: Stops, start: int, stop: int) -> int:
+    """Each event reads one input."""
+    state, total, wrap, is_lazy = oscillators.state, oscillators.total, oscillators.wrap, stops.is_lazy
     for k in range(U(start), U(stop)):
         i, j, u = block.i[k], block.j[k], block.u[k]
         if stops.any_lazy and is_lazy[i] | is_lazy[j] and k != U(stops.cleared):
@@ -98,8 +113,8 @@ def apply_links(rule: Rule, oscillators: Oscillators, block: Block, stops: Stops
 
 
 @helper
-def apply_netted(rule: Rule, oscillators: Oscillators, block: Block, stops: Stops, start: int, stop: int) -> int:
-    """The same in a scheme that nets its inputs, where any coupling event may read a lazy oscillator."""
+def _apply_netted(rule: Rule, oscillators: Oscillators, block: Block, stops: Stops, start: int, stop: int) -> int:
+    """Each coupling event reads all inputs, so any may read a lazy oscillator."""
     for k in range(start, stop):
         i, u = int(np.int64(block.i[k])), block.u[k]
         if u < 0 or u == ONE:  # an intrinsic step

@@ -120,7 +120,7 @@ def complete_event(N: int, i: Any, j: Any, word: Any) -> tuple[Any, Any]:
     u = np.int64(rest >> U(2))
     if j == U(N + FORWARD):
         u = np.int64(-1)
-    if j == U(N + BACKWARD):
+    elif j == U(N + BACKWARD):
         u = np.int64(ONE)
     anyone_but_i = other + U(other >= i)
     return anyone_but_i if j == U(N + ANY) else j, u
