@@ -96,7 +96,7 @@ def _sample(request: Request, seed: int, keep_final: bool) -> tuple[Array, Snaps
     discrete = request.engine.discrete
 
     def follow(paths: Paths) -> tuple[Array, Saved | None]:
-        times = paths.now + request.t  # a resumed run is past t = 0
+        times = paths.began + request.t  # a resumed run is past t = 0
         return paths.records(times) if discrete else paths.phases(times), paths.save() if keep_final else None
 
     parts, ends = zip(*Ensemble(request).map(follow), strict=True)

@@ -1,9 +1,10 @@
 """A group of replicas that moves forward in time, in steps short enough to interrupt, and can stop and go on."""
 
+import copy
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -13,11 +14,13 @@ from phasehop.engines.snapshot import Saved
 from phasehop.flags import Flag
 from phasehop.model.system import System
 
+T = TypeVar("T")
+
 _CALL_VALUES = 2**19  # that one kernel call records: few enough that memory ignores run length
 _CALL_SECONDS = 0.1  # Python sees Ctrl-C only between kernel calls
 _CALL_OSCILLATORS = 256  # small systems share a call up to about this size, so that its overhead doesn't count
 _CALL_REPLICAS = 64
-_TIMES_AT_ONCE = 4096  # of a time average's samples
+_TIMES_AT_ONCE = 4096  # that are worked out ahead
 
 
 def group_size(system: System) -> int:
@@ -37,7 +40,9 @@ class Paths(ABC):
     def __init__(self, problem: Problem, count: int, seconds_per_time: float) -> None:
         self.system, self.need = problem.system, problem.need
         self.count = count
-        self.now = 0.0
+        self.now = self.began = 0.0
+        self._folds = 0  # since it began
+        self._progress: tuple[int, Any] | None = None  # of the one that is under way
         self.flags: set[Flag] = set()
         self.on_step: Callable[[float], None] = lambda now: None
         self._stride = _CALL_SECONDS / seconds_per_time if seconds_per_time else math.inf  # model time in one call
@@ -50,7 +55,8 @@ class Paths(ABC):
         """θ_i, unwrapped if the need says so."""
         raise NotImplementedError
 
-    def _signals(self, record: Array) -> Complexes:
+    def signals(self, record: Array) -> Complexes:
+        """x_i."""
         return np.asarray(np.exp(1j * self._phases(record)))
 
     def _observed(self, record: Array) -> Floats:
@@ -62,35 +68,66 @@ class Paths(ABC):
         """The engine's own, quicker way to the observable ORDER."""
         return self.need.observable.function(self._phases(record))
 
+    def begin(self) -> None:
+        """Start an action: one call of a method below, which can be saved midway and then called again to finish."""
+        self.began, self._folds, self._progress = self.now, 0, None
+
+    @property
+    def can_resume(self) -> bool:
+        return self._folds <= 1
+
     def save(self) -> Saved:
         """A copy of the whole state. Fresh Paths of the same problem that restore it go on bit for bit."""
         arrays = {name: array.copy() for name, array in self.variables._asdict().items()}
-        return Saved(self.now, frozenset(self.flags), arrays)
+        return Saved(self.now, frozenset(self.flags), arrays, self.began, copy.deepcopy(self._progress))
 
     def restore(self, saved: Saved) -> None:
         self.now, self.flags = saved.now, set(saved.flags)
         self.variables = type(self.variables)(**{name: array.copy() for name, array in saved.arrays.items()})
+        self.began, self._folds, self._progress = saved.began, 0, copy.deepcopy(saved.progress)
 
-    def _step(self, times: Floats) -> Array:
-        record = self._advance(times)
-        self.now = float(times[-1])
-        self.on_step(self.now)
-        return record
+    def _resumable(self, count: int, advance: Callable[[int, T], Iterator[tuple[int, T]]], total: T) -> T:
+        """Call advance(done, total) until `count` things are done. It yields the two anew after each kernel call."""
+        self._folds += 1
+        done, total = self._progress or (0, total)
+        while done < count:
+            for self._progress in advance(done, total):
+                self.on_step(self.now)
+            assert self._progress is not None
+            done, total = self._progress
+        self._progress = None
+        return total
 
-    def _walk(self, times: Floats) -> Iterator[Array]:
-        """The records of `times`, in chunks that are short and small."""
+    def fold(self, count: int, times: Callable[[range], Floats], add: Callable[[T, Array, int], T], total: T) -> T:
+        """Pass through `count` times, and build `total` up from their records, in chunks that are short and small.
+
+        times(numbers) gives some of them. add(total, record, first) takes in a chunk that starts at the number `first`.
+        """
         most = max(1, _CALL_VALUES // (self.count * self.system.N))
-        start = 0
-        while start < len(times):
-            while times[start] > self.now + self._stride:
-                self._step(np.array([self.now + self._stride]))
-            within_stride = int(np.searchsorted(times, self.now + self._stride, side="right"))
-            stop = min(start + most, within_stride)
-            yield self._step(times[start:stop].copy())
-            start = stop
+
+        def advance(done: int, total: T) -> Iterator[tuple[int, T]]:
+            ahead = times(range(done, min(count, (done // _TIMES_AT_ONCE + 1) * _TIMES_AT_ONCE)))
+            while len(ahead):
+                in_reach = min(most, int(np.searchsorted(ahead, self.now + self._stride, side="right")))
+                stops = ahead[:in_reach].copy() if in_reach else np.array([self.now + self._stride])
+                record = self._advance(stops)
+                self.now = float(stops[-1])
+                if in_reach:
+                    total, done, ahead = add(total, record, done), done + in_reach, ahead[in_reach:]
+                yield done, total
+
+        return self._resumable(count, advance, total)
+
+    def _read(self, times: Floats, read: Callable[[Array], Array]) -> Array:
+        def add(chunks: list[Array], record: Array, first: int) -> list[Array]:
+            chunks.append(read(record))
+            return chunks
+
+        chunks: list[Array] = self.fold(len(times), lambda numbers: times[numbers.start : numbers.stop], add, total=[])
+        return np.concatenate(chunks, axis=1)
 
     def records(self, times: Floats) -> Array:
-        return np.concatenate(list(self._walk(times)), axis=1)
+        return self._read(times, lambda record: record)
 
     def skip(self, time: float) -> None:
         """Go to that time, unless it has passed."""
@@ -98,32 +135,36 @@ class Paths(ABC):
 
     def phases(self, times: Floats) -> Floats:
         """θ_i, [replica, time, N]."""
-        return self._phases(self.records(times))
-
-    def signals(self, times: Floats) -> Iterator[Complexes]:
-        """x_i, [replica, time, N], in chunks along time."""
-        return map(self._signals, self._walk(times))
+        return self._read(times, self._phases)
 
     def observe(self, times: Floats) -> Floats:
         """The need's observable, [replica, time, channel]."""
-        return np.concatenate([self._observed(record) for record in self._walk(times)], axis=1)
+        return self._read(times, self._observed)
 
     def averages(self, length: float, batches: int, spacing: float) -> Floats:
-        """Its time averages [replica, batch, channel] over the next `batches` intervals of `length`.
+        """Its time averages [replica, batch, channel] over `batches` intervals of `length`, from where it `began`.
 
         There is one sample in each slot of about `spacing`, at a random place, since a regular grid could keep step
         with a beat between oscillators.
         """
-        start, slots_each = self.now, max(1, round(length / spacing))
-        jitter = np.random.default_rng(0)
-        sums: Floats | None = None
-        for first in range(0, batches * slots_each, _TIMES_AT_ONCE):
-            slots = np.arange(first, min(first + _TIMES_AT_ONCE, batches * slots_each))
-            values = self.observe(start + (slots + jitter.random(len(slots))) * (length / slots_each))
+        slots_each = max(1, round(length / spacing))
+        samples = batches * slots_each
+
+        def times(slots: range) -> Floats:
+            jitter = np.random.Generator(np.random.PCG64(0).advance(slots.start)).random(len(slots))
+            found: Floats = self.began + (np.arange(slots.start, slots.stop) + jitter) * (length / slots_each)
+            if slots.stop > samples:  # one more time, which is not sampled, ends the last interval
+                found[-1] = self.began + batches * length
+            return found
+
+        def add(sums: Floats | None, record: Array, first: int) -> Floats:
+            values = self._observed(record)
             if sums is None:
-                sums = np.zeros((self.count, batches, values.shape[-1]))
-            touched, first_slots = np.unique(slots // slots_each, return_index=True)
-            sums[:, touched] += np.add.reduceat(values, first_slots, axis=1)
-        self.skip(start + batches * length)
+                sums = np.zeros((self.count, batches + 1, values.shape[-1]))
+            touched, starts = np.unique((first + np.arange(values.shape[1])) // slots_each, return_index=True)
+            sums[:, touched] += np.add.reduceat(values, starts, axis=1)
+            return sums
+
+        sums = self.fold(samples + 1, times, add, total=None)
         assert sums is not None
-        return sums / slots_each
+        return sums[:, :batches] / slots_each

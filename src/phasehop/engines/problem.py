@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from phasehop.engines.snapshot import Snapshot
+from phasehop.engines.track import NO_LOG, Log
 from phasehop.model.initial import Initial
 from phasehop.model.observables import ORDER, Observable
 from phasehop.model.system import System
@@ -47,3 +48,4 @@ class Problem:
     seed: int = 0  # of the random streams
     dt: float | None = None
     past: Snapshot | None = None  # an earlier run of this engine, whose clocks and history go on
+    log: Log = NO_LOG  # for any Track that the engine follows

@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,8 @@ class Saved(NamedTuple):
     now: float
     flags: frozenset[Flag]
     arrays: dict[str, Array]  # the engine's own variables, each with the replica first
+    began: float = 0.0  # when the action began that is under way, and how far it has come
+    progress: tuple[int, Any] | None = None
 
     @classmethod
     def joined(cls, groups: Sequence["Saved"]) -> "Saved":

@@ -11,6 +11,7 @@ from phasehop.arrays import Array, Floats
 from phasehop.engines.base import Engine
 from phasehop.engines.problem import Need, Problem
 from phasehop.engines.snapshot import Saved
+from phasehop.engines.track import NO_LOG, Log
 from phasehop.flags import Flag
 from phasehop.measures.options import Precision
 from phasehop.model.system import System
@@ -32,6 +33,9 @@ class Request:
     precision: Precision | None = None
     cap: float = 0.0  # the most T or replicas that a run may grow to
     resume: Saved | None = None  # the state of a run that this one simply continues
+    # These change no value:
+    journal: Log = NO_LOG
+    share: slice | None = None  # of the groups, if this is one part of a run
     threads: int = 1
     on_progress: Callable[[float], None] = lambda share: None
 

@@ -5,18 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phasehop.arrays import Complexes, Floats
+from phasehop.arrays import Array, Complexes, Floats
 from phasehop.engines.paths import Paths
 from phasehop.measures.base import Request
 from phasehop.measures.ensemble import Ensemble
 from phasehop.statistics.batches import ENOUGH
-from phasehop.statistics.correlator import COMMON, channel_count, correlate, new_correlator
+from phasehop.statistics.correlator import COMMON, Correlator, channel_count, correlate, new_correlator
 from phasehop.statistics.decay import octave_lags
 from phasehop.statistics.jackknife import leave_one_out
 
 _FEWEST_BATCHES = 8  # of a replica, for the check on burn-in
 _FEWEST_SAMPLES = 16  # in a batch, to fill the first octave
-_SAMPLES_AT_ONCE = 8192
 
 
 class Correlations(NamedTuple):
@@ -38,11 +37,15 @@ def sample_correlations(request: Request, ensemble: Ensemble, spacing: float, mo
     lags = spacing * octave_lags(octaves)
 
     def accumulate(paths: Paths) -> tuple[Complexes, Floats]:
-        correlator, start, done = new_correlator(paths.count, N, octaves, batches), paths.now, 0
-        while done < samples:
-            for signals in paths.signals(start + spacing * np.arange(done, min(done + _SAMPLES_AT_ONCE, samples))):
-                correlate(correlator, signals, done, per_batch)
-                done += signals.shape[1]
+        def add(arrays: tuple[Array, ...], record: Array, first: int) -> tuple[Array, ...]:
+            correlate(Correlator(*arrays), paths.signals(record), first, per_batch)
+            return arrays
+
+        def times(numbers: range) -> Floats:
+            return paths.began + spacing * np.arange(numbers.start, numbers.stop)
+
+        empty: tuple[Array, ...] = new_correlator(paths.count, N, octaves, batches)
+        correlator = Correlator(*paths.fold(samples, times, add, empty))
         return correlator.sums, correlator.counts
 
     sums = np.zeros((ENOUGH, len(lags), channel_count(N)), complex)

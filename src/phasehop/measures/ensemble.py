@@ -2,14 +2,19 @@
 
 import math
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
 
 from phasehop.arrays import Array
+from phasehop.engines.base import Starter
 from phasehop.engines.paths import Paths, group_size
+from phasehop.engines.snapshot import Saved
+from phasehop.engines.track import Track
 from phasehop.flags import Flag
 from phasehop.measures.base import Request
 
@@ -21,39 +26,43 @@ _PAIRS_TOGETHER = 4  # the pair kernel runs that many side by side
 _WAVE = 64  # groups for each thread that are handed out at once, which bounds the results that wait in memory
 
 
-def _groups(request: Request, duration: float) -> list[range]:
+def groups_of(request: Request) -> list[range]:
     """They don't depend on the number of threads, so that sums over them come out the same."""
-    seconds = request.replicas * request.engine.seconds(request.problem, duration)
+    seconds = request.replicas * request.engine.seconds(request.problem, request.measure.duration(request))
     wanted = min(_ENOUGH_GROUPS, 1 + int(seconds / _GROUP_SECONDS))
     size = max(math.ceil(request.replicas / wanted), _PAIRS_TOGETHER if request.is_pair else 1)
     size = min(size, group_size(request.system))
     return [range(first, min(first + size, request.replicas)) for first in range(0, request.replicas, size)]
 
 
+class ShareDone(Exception):
+    """One part of a run has done all that it can without the others."""
+
+
 class Ensemble:
     def __init__(self, request: Request) -> None:
         self._request, self._duration = request, request.measure.duration(request)
-        self._starter = request.engine.prepare(request.problem)
-        self.groups = _groups(request, self._duration)
-        self.flags: set[Flag] = set()  # those that any group's paths have raised
-        self._alive: dict[range, Paths] = {}
+        self.groups = groups_of(request)
+        starter = request.engine.prepare(request.problem)
+        self._tracks = [
+            Track(partial(_start, starter, group, request.resume), request.journal) for group in self.groups
+        ]
+        if request.share is not None:
+            self._tracks = self._tracks[request.share]
         self._time_run = 0.0  # by all groups together
         self._stop = threading.Event()
 
+    @property
+    def flags(self) -> set[Flag]:
+        """Those that any group's paths have raised."""
+        return set().union(*(track.flags for track in self._tracks))
+
     def map(self, action: Callable[[Paths], T], keep: bool = False) -> Iterator[T]:
-        """`action` on each group, in order. With `keep`, the next call goes on from where this one stops."""
-        threads = min(self._request.threads, len(self.groups))
-        if threads == 1:
-            yield from (self._work(group, action, keep) for group in self.groups)
-            return
-        with ThreadPoolExecutor(threads) as pool:
-            try:
-                for first in range(0, len(self.groups), _WAVE * threads):
-                    wave = self.groups[first : first + _WAVE * threads]
-                    yield from pool.map(lambda group: self._work(group, action, keep), wave)
-            except BaseException:
-                self._stop.set()
-                raise
+        """`action` on each group, in order, as `Track.do` takes it."""
+        if self._request.share is None:
+            return self._each(action, keep)
+        deque(self._each(action, keep), maxlen=0)
+        raise ShareDone
 
     def gather(self, action: Callable[[Paths], Array], keep: bool = False) -> Array:
         """The same, joined along the replicas."""
@@ -61,31 +70,33 @@ class Ensemble:
 
     def skip(self, time: float) -> None:
         """Move all replicas on to that time."""
-        for _ in self.map(lambda paths: paths.skip(time), keep=True):
-            pass
+        deque(self._each(lambda paths: paths.skip(time), keep=True), maxlen=0)
 
-    def _work(self, group: range, action: Callable[[Paths], T], keep: bool) -> T:
-        paths = self._alive.pop(group, None) or self._start(group)
-        reached = paths.now
+    def _each(self, action: Callable[[Paths], T], keep: bool) -> Iterator[T]:
+        def work(track: Track) -> T:
+            return track.do(action, keep, self._on_step)
 
-        def on_step(now: float) -> None:
-            nonlocal reached
-            if self._stop.is_set():
-                raise KeyboardInterrupt
-            self._time_run += now - reached
-            reached = now
-            self._request.on_progress(min(1.0, self._time_run / (len(self.groups) * self._duration or 1)))
+        threads = min(self._request.threads, len(self._tracks))
+        if threads <= 1:
+            yield from map(work, self._tracks)
+            return
+        with ThreadPoolExecutor(threads) as pool:
+            try:
+                for first in range(0, len(self._tracks), _WAVE * threads):
+                    yield from pool.map(work, self._tracks[first : first + _WAVE * threads])
+            except BaseException:
+                self._stop.set()
+                raise
 
-        idle, paths.on_step = paths.on_step, on_step
-        result = action(paths)
-        paths.on_step = idle  # or the two would keep each other, and their tables, in memory
-        self.flags.update(paths.flags)
-        if keep:
-            self._alive[group] = paths
-        return result
+    def _on_step(self, time_covered: float) -> None:
+        if self._stop.is_set():
+            raise KeyboardInterrupt
+        self._time_run += time_covered
+        self._request.on_progress(min(1.0, self._time_run / (len(self._tracks) * self._duration or 1)))
 
-    def _start(self, group: range) -> Paths:
-        paths = self._starter(group)
-        if self._request.resume is not None:
-            paths.restore(self._request.resume.of(group))
-        return paths
+
+def _start(starter: Starter, group: range, resume: Saved | None) -> Paths:
+    paths = starter(group)
+    if resume is not None:
+        paths.restore(resume.of(group))
+    return paths

@@ -26,7 +26,7 @@ class Frequency(TimeAverage):
         count = batch_count(request.replicas)
 
         def batch_frequencies(paths: Paths) -> Floats:
-            phases = paths.phases(paths.now + np.linspace(0, request.T, count + 1))
+            phases = paths.phases(paths.began + np.linspace(0, request.T, count + 1))
             return np.diff(phases, axis=1) * count / request.T
 
         mean, se, flags = average(ensemble.gather(batch_frequencies, keep=True))

@@ -1,6 +1,7 @@
 """An observable's mean over replicas at given times. For the order parameter, that is ρ(t), and χ(t) for a pair."""
 
 from functools import reduce
+from itertools import starmap
 from typing import Any
 
 import numpy as np
@@ -56,7 +57,8 @@ class TransientMean(OnGrid):
 
     def run(self, request: Request) -> Result:
         ensemble = Ensemble(request)
-        moments = reduce(Moments.merged, ensemble.map(lambda paths: Moments.of(paths.observe(request.t))))
+        of_groups = ensemble.map(lambda paths: Moments.of(paths.observe(request.t)))
+        moments = reduce(Moments.merged, starmap(Moments, of_groups))  # a journal gives them back as plain tuples
         result = Result({"t": request.t}, ensemble.flags)
         if not request.random:
             return result.add(self.estimates, moments.mean, errors=0.0)

@@ -6,6 +6,7 @@ One chain waits on its own table look-ups, so four replicas take turns.
 """
 
 import math
+from collections.abc import Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -143,14 +144,16 @@ class _PairPaths(StatePaths):
         # One kernel call takes a piece of a long batch, or several short batches together.
         pieces = max(1, math.ceil(length / self._stride))
         together = int(max(1, min(batches, self._stride / length)))
-        chi = np.zeros((self.count, batches), np.complex128)
-        for first in range(0, batches, together):
+
+        def advance(calls: int, chi: Complexes) -> Iterator[tuple[int, Complexes]]:
+            first = calls // pieces * together
             count = min(together, batches - first)
-            for _ in range(pieces):
-                chi[:, first : first + count] += self._mean_chi(length / pieces, count) / pieces
-                self.now += count * length / pieces
-                self.on_step(self.now)
-        return pair_order(chi)
+            chi[:, first : first + count] += self._mean_chi(length / pieces, count) / pieces
+            self.now += count * length / pieces
+            yield calls + 1, chi
+
+        nothing_yet: Complexes = np.zeros((self.count, batches), np.complex128)
+        return pair_order(self._resumable(pieces * math.ceil(batches / together), advance, nothing_yet))
 
 
 def prepare(problem: Problem, seconds_per_time: float) -> Starter:

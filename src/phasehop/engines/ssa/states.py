@@ -53,7 +53,7 @@ class StatePaths(Paths):
     def _phases(self, record: Array) -> Floats:
         return self.system.epsilon * record
 
-    def _signals(self, record: Array) -> Complexes:
+    def signals(self, record: Array) -> Complexes:
         return roots_of_unity(self.system.m)[self._wrapped(record)]
 
     def _order(self, record: Array) -> Floats:
