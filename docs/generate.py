@@ -35,7 +35,7 @@ _LIMITS = {
     "combinations inside one `omega`, `network` or `coupling`": limits.MAPPINGS,
     "output rows of a study": limits.ROWS,
     "estimated memory of a run, in MiB": limits.STATE_BYTES // 2**20,
-    "size of an input file, in MiB": limits.FILE_BYTES // 2**20,
+    "size of an input file, packed or unpacked, in MiB": limits.FILE_BYTES // 2**20,
     "size of a config, in MiB": limits.CONFIG_BYTES // 2**20,
     "YAML nesting": limits.YAML_DEPTH,
     "YAML aliases": limits.YAML_ALIASES,

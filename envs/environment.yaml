@@ -8,6 +8,7 @@ dependencies:
   - python>=3.11
   - cloudpickle>=3
   - filelock>=3.13
+  - h5py>=3.11
   - matplotlib-base>=3.9
   - networkx>=3.4
   - numba>=0.61
@@ -25,6 +26,7 @@ dependencies:
   - seaborn>=0.13.2
   - snakemake-minimal>=9.27,<10
   - typer>=0.15
+  - xlrd>=2.0.1
   - pip
   - pip:
       - typst>=0.15  # conda's package of this name is the command, not the Python library

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from phasehop.api import measure, simulate
     from phasehop.engines.meanfield.onset import critical_kappa, critical_m
-    from phasehop.errors import InputError
+    from phasehop.errors import InputError, InputWarning
     from phasehop.model.model import Model
     from phasehop.model.sbml import export_sbml
     from phasehop.readers.network import read_network
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "InputError",
+    "InputWarning",
     "Model",
     "Run",
     "critical_kappa",
@@ -35,6 +36,7 @@ __all__ = [
 # Names load on first use, because every Snakemake job imports this package.
 _HOMES = {
     "InputError": "errors",
+    "InputWarning": "errors",
     "Model": "model.model",
     "Run": "run",
     "critical_kappa": "engines.meanfield.onset",

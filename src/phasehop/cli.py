@@ -12,7 +12,7 @@ import typer
 from typer import Argument, Option
 
 import phasehop
-from phasehop.errors import InputError, explain
+from phasehop.errors import InputError, explain, held_warnings
 from phasehop.store.locations import POINTS, Results
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ def check(config: Annotated[Path, Argument()] = Path("config.yaml")) -> None:
     from phasehop.sweep.plan import make_plan
 
     plan = make_plan(read_config(config))
-    for line in (*file_notes(plan), *plan.faults.values()):
+    for line in (*file_notes(plan), *(f"warning: {text}" for text in plan.warnings), *plan.faults.values()):
         print(line)
     _print_studies(plan)
     print(f"{config} is valid.")
@@ -156,7 +156,10 @@ def export_sbml(
     """Write one of a study's models as SBML Level 3. It needs the extra 'sbml'."""
     from phasehop.sweep.pick import export_point
 
-    export_point(config, study, where or [], output)
+    with held_warnings() as warnings:
+        export_point(config, study, where or [], output)
+    for warning in warnings:
+        print(f"warning: {warning}")
     print(f"wrote {output}")
 
 

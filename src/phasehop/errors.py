@@ -2,8 +2,11 @@
 
 import difflib
 import errno
+import inspect
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 
 class InputError(ValueError):
@@ -21,6 +24,49 @@ class InputError(ValueError):
 
 class KeywordError(InputError, TypeError):
     """An unknown or missing keyword, which Python programs expect to be a TypeError."""
+
+
+class InputWarning(UserWarning):
+    """A file is read in the usual way, which may be wrong for it. The message names the setting that settles it.
+
+    Example:
+        >>> import pathlib, warnings, phasehop as ph
+        >>> _ = pathlib.Path("half.txt").write_text("0 0.5\\n0 0\\n")
+        >>> with warnings.catch_warnings(action="error", category=ph.InputWarning):
+        ...     ph.read_network("half.txt")  # doctest: +ELLIPSIS
+        Traceback (most recent call last):
+        phasehop.errors.InputWarning: half.txt: only one triangle of the matrix is filled, ...
+        >>> ph.read_network("half.txt", directed=False).matrix.nnz
+        2
+    """
+
+
+def warn_of_input(message: str) -> None:
+    """Give an InputWarning, at the line of the user's own code that led to it."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_back and frame.f_globals.get("__name__", "").startswith("phasehop."):
+        frame = frame.f_back
+        if frame.f_globals.get("__name__") is None:  # A Snakefile. Python would drop a warning from there.
+            break
+        level += 1
+    warnings.warn(message, InputWarning, stacklevel=level)
+
+
+@contextmanager
+def held_warnings() -> Iterator[list[str]]:
+    """Collect the messages of InputWarnings, each once, instead of showing them."""
+    messages: list[str] = []
+    with warnings.catch_warnings(action="always", category=InputWarning):
+        show = warnings.showwarning
+
+        def hold(message: Warning | str, category: type[Warning], *details: Any, **named: Any) -> None:
+            if not issubclass(category, InputWarning):
+                show(message, category, *details, **named)
+            elif str(message) not in messages:
+                messages.append(str(message))
+
+        warnings.showwarning = hold
+        yield messages
 
 
 def suggest(word: object, choices: Iterable[str]) -> str:

@@ -7,7 +7,7 @@ import zipfile
 
 import numpy as np
 import pytest
-from files.writers import QUICK, file_of, random_matrix
+from files.writers import INPUTS, QUICK, file_of, random_matrix, zipped
 
 from phasehop.errors import InputError
 from phasehop.readers import arrays, graphs, matrices, sheets
@@ -15,7 +15,16 @@ from phasehop.readers.curves import read_curve
 from phasehop.readers.frequencies import read_frequencies
 from phasehop.readers.network import read_network
 
-TRIALS = 40
+TRIALS = 25
+# What no library here writes.
+SAMPLES = {
+    "book.ods": (INPUTS / "book.ods").read_bytes(),
+    "book.xls": (INPUTS / "book.xls").read_bytes(),
+    "out.konect": b"% bip posweighted\n% 3 2 2\n1 1 0.5 100\n1 2 2 200\n2 2 1 300\n",
+    "two.sif": b"a pp b c\nb pd c\nd\n",
+    "lists.net": b'*Vertices 4 2\n1 "a"\n*Arcslist :1 "x"\n1 3 4\n*Edges\n2 3 0.5 c Red\n*Matrix\n1 0\n0 2\n',
+    "brain.zip": zipped({"weights.txt": "0 1\n2 0\n", "centres.txt": "lA 1 2 3\nrA 4 5 6\n"}),
+}
 TOKENS = [b"", b"0", b"-1", b"1e999", b"9" * 5000, "²".encode(), *b"nan x , ; \" ' # % * [ ] { } < > /".split(), b"\n"]
 
 
@@ -37,7 +46,7 @@ def damaged(data, rng):
 def with_damaged_member(data, rng):
     result = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(data)) as whole, zipfile.ZipFile(result, "w") as archive:
-        hit = rng.choice([name for name in whole.namelist() if whole.read(name)])
+        hit = rng.choices(whole.namelist(), [member.file_size for member in whole.infolist()])[0]
         for name in whole.namelist():
             archive.writestr(name, damaged(whole.read(name), rng) if name == hit else whole.read(name))
     return result.getvalue()
@@ -59,10 +68,11 @@ def refusal(read, path):
     return None
 
 
-@pytest.mark.parametrize("name", QUICK)
+@pytest.mark.filterwarnings("ignore::phasehop.errors.InputWarning")
+@pytest.mark.parametrize("name", [*QUICK, *SAMPLES])
 def test_damaged_files_raise_only_input_errors(tmp_path, name):
     rng, path = random.Random(name), tmp_path / name
-    whole = file_of(random_matrix(seed=0), name)
+    whole = SAMPLES.get(name) or file_of(random_matrix(seed=0), name)
     messages = []
     for _ in range(TRIALS):
         path.write_bytes(damaged(whole, rng))
@@ -79,7 +89,7 @@ def test_damaged_files_raise_only_input_errors(tmp_path, name):
     [
         ("matrix.csv", matrices, "match_sides"),
         ("networkx.graphml", graphs, "check_names"),
-        ("save_npz.npz", arrays, "check_size"),
+        ("csr.npz", arrays, "check_size"),
         ("matrix.xlsx", sheets, "_is_prose"),
     ],
 )

@@ -3,7 +3,7 @@ import pytest
 
 from phasehop.errors import InputError
 from phasehop.readers.curves import read_curve
-from phasehop.readers.frequencies import FrequencyList, match, read_frequencies
+from phasehop.readers.frequencies import read_frequencies
 
 
 @pytest.mark.parametrize(
@@ -62,16 +62,6 @@ def test_ambiguous_frequencies(save, content, message, options, values):
 def test_a_bad_frequency_is_never_skipped(save, content, line):
     with pytest.raises(InputError, match=f"line {line}"):
         read_frequencies(save(content))
-
-
-def test_match():
-    values = np.array([1.0, 2.0])
-    assert match(FrequencyList(values, ["B", "a"], ()), ["a", "b"]).tolist() == [2, 1]
-    assert match(FrequencyList(values, ["A", "a"], ()), ["a", "A"]).tolist() == [2, 1]
-    assert match(FrequencyList(values, None, ()), ["b", "a"]).tolist() == [1, 2]
-    for labels, message in [(["a", "x"], "'b'.*'x'"), (["a", "a"], "more than one.*'a'"), (None, "2 .* for 3")]:
-        with pytest.raises(InputError, match=message):
-            match(FrequencyList(values, labels, ()), ["a", "b", "c"])
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 import datetime
 
 import pytest
+from files.writers import edges
 
 from phasehop import limits
 from phasehop.errors import InputError
@@ -11,11 +12,7 @@ NUMBERED = {("1", "2"): 0.5, ("2", "10"): 2}
 HEAD = "source,target,weight\n"
 
 
-def edges(network):
-    entries, names = network.matrix.tocoo(), network.labels
-    return {(names[j], names[i]): w for i, j, w in zip(entries.row, entries.col, entries.data, strict=True)}
-
-
+@pytest.mark.filterwarnings("ignore:.*skipped as a title")
 @pytest.mark.parametrize(
     "content",
     [
@@ -56,6 +53,7 @@ def test_one_chain_saved_in_many_ways(save, content):
     assert network.labelled
 
 
+@pytest.mark.filterwarnings("ignore:.*skipped as a title")
 @pytest.mark.parametrize(
     "content",
     [
@@ -74,7 +72,7 @@ def test_ids_are_labels_in_numeric_order(save, content):
 
 def test_padding_repeats_loops_and_extra_columns(save):
     path = save("Source,Target,Weight,Type\nA , B  ,1,x\nA,B,2,y\nB,B,4,x\n")
-    network = read_network(path, directed=True)
+    network = read_network(path, directed=True, where=False)
     assert network.matrix.toarray().tolist() == [[0, 0], [3, 4]]
     assert set(network.notes) >= {
         *("nodes: 2", "rows: 3", "distinct edges: 2", "total weight: 7", "self-loops: 1"),
@@ -84,10 +82,10 @@ def test_padding_repeats_loops_and_extra_columns(save):
 
 def test_a_row_lists_the_inputs_unless_transposed(save):
     path = save("0 0 0 0\n1 0 0 0\n0 1 0 0\n0 0 1 0\n")
-    network = read_network(path)
+    network = read_network(path, directed=True)
     assert not network.labelled
     assert set(edges(network)) == {("0", "1"), ("1", "2"), ("2", "3")}
-    assert set(edges(read_network(path, transpose=True))) == {("1", "0"), ("2", "1"), ("3", "2")}
+    assert set(edges(read_network(path, directed=True, transpose=True))) == {("1", "0"), ("2", "1"), ("3", "2")}
 
 
 @pytest.mark.parametrize("rows", ["a,b,2\nb,b,1", "b,a,2\nb,b,1", "a,b,2\nb,a,2\nb,b,1"])
@@ -108,7 +106,7 @@ def test_assumed_encoding_is_noted(save):
 @pytest.mark.parametrize(
     ("content", "message", "options", "expected"),
     [
-        ("0,1\n1,1\n", "Set format", {"format": "edges"}, {("0", "1"): 1, ("1", "1"): 1}),
+        ("0,1\n1,1\n", "Set format", {"format": "edges", "header": False}, {("0", "1"): 1, ("1", "1"): 1}),
         ("0,0,2\n0,0,0\n0,0,0", "Set format", {"format": "matrix"}, {("2", "0"): 2}),
         ("x,y\na,b\n", "Set header", {"header": True}, {("a", "b"): 1}),
         ("x,y\na,b\n", "Set header", {"header": False}, {("x", "y"): 1, ("a", "b"): 1}),

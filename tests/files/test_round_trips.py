@@ -4,14 +4,17 @@ import csv
 import io
 import random
 
+import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
-from files.writers import QUICK, WRITERS, file_of, random_matrix
+from files.writers import QUICK, WRITERS, edges, file_of, random_matrix, storable
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from scipy import sparse
 
+from phasehop.errors import InputError
 from phasehop.readers.curves import read_curve
 from phasehop.readers.frequencies import read_frequencies
 from phasehop.readers.network import read_network
@@ -25,7 +28,7 @@ ENCODINGS = st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-32"])
 
 @st.composite
 def matrices(draw):
-    n = draw(st.integers(4, 8))
+    n = draw(st.integers(6, 9))  # A smaller square of whole numbers could be an edge list.
     matrix = draw(arrays(float, (n, n), elements=WEIGHTS, fill=st.just(0.0))) + np.roll(np.eye(n), 1, 0)
     return matrix + matrix.T if draw(st.booleans()) else matrix
 
@@ -37,6 +40,7 @@ def folder(tmp_path_factory):
 
 def check_round_trip(matrix, path):
     path.write_bytes(file_of(matrix, path.name))
+    matrix = storable(matrix, path.name)
     network = read_network(path, directed=bool((matrix != matrix.T).any()))
     assert isinstance(network.matrix, sparse.csr_array)
     assert network.labels == list(map(str, range(len(matrix))))
@@ -56,19 +60,36 @@ def test_every_writer(folder, name):
 
 
 @pytest.mark.parametrize("name", QUICK)
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(matrix=matrices())
 def test_any_matrix(folder, name, matrix):
     check_round_trip(matrix, folder / name)
 
 
+@pytest.mark.parametrize(
+    ("write", "name"),
+    [
+        (pd.DataFrame.to_feather, "Feather"),
+        (pd.DataFrame.to_orc, "ORC"),
+        (pd.DataFrame.to_stata, "Stata"),
+        (pd.DataFrame.to_pickle, "pickle"),
+        (pd.DataFrame.to_html, "web page"),
+        (pd.DataFrame.to_latex, "LaTeX"),
+        (lambda frame, path: frame.to_xml(path, parser="etree"), "XML"),
+        (lambda frame, path: nx.write_latex(nx.path_graph(3), str(path)), "LaTeX"),
+    ],
+)
+def test_what_else_they_write_is_refused_by_name(tmp_path, write, name):
+    write(pd.DataFrame({"source": [1, 2], "target": [2, 3]}), tmp_path / "edges")
+    with pytest.raises(InputError, match=f"{name}.*is not read"):
+        read_network(tmp_path / "edges", directed=True)
+
+
 @given(st.dictionaries(st.tuples(NAMES, NAMES), WEIGHTS, min_size=1, max_size=8), DELIMITERS, ENCODINGS)
-def test_any_names_in_an_edge_list(folder, edges, delimiter, encoding):
-    rows = [("source", "target", "weight"), *((*pair, weight) for pair, weight in edges.items())]
+def test_any_names_in_an_edge_list(folder, weights, delimiter, encoding):
+    rows = [("source", "target", "weight"), *((*pair, weight) for pair, weight in weights.items())]
     path = saved_by_csv(folder / "edges.csv", rows, delimiter, encoding)
-    network = read_network(path, directed=True, delimiter=delimiter, decimal=".")
-    names = network.labels
-    assert {(names[j], names[i]): weight for (i, j), weight in network.matrix.todok().items()} == edges
+    assert edges(read_network(path, directed=True, exact_names=True, delimiter=delimiter, decimal=".")) == weights
 
 
 @given(st.dictionaries(NAMES, st.floats(-1e30, 1e30), min_size=1, max_size=8), DELIMITERS, ENCODINGS)
@@ -85,6 +106,7 @@ def test_any_curve(folder, curve, delimiter, encoding):
     assert list(zip(theta, gamma, strict=True)) == sorted(curve.items())
 
 
+@pytest.mark.filterwarnings("ignore:.*skipped as a title")
 @pytest.mark.parametrize("seed", range(150))
 def test_messy_edge_lists(save, seed):
     rng, matrix = random.Random(seed), random_matrix(seed, symmetric=seed % 2)

@@ -3,6 +3,7 @@
 Specs and readers are imported where they are needed, so that a plain model starts without pydantic.
 """
 
+import sys
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,7 +15,7 @@ from phasehop.model import coupling as couplings
 from phasehop.model.disorder import Disorder
 from phasehop.model.frequencies import Frequencies
 from phasehop.model.numbers import real, reals
-from phasehop.model.wiring import Wiring, as_matrix, normalized
+from phasehop.model.wiring import Wiring, as_matrix
 
 _TYPICAL_VALUES = 1024  # quantiles that stand for a distribution in the estimates of time scales and costs
 
@@ -24,7 +25,11 @@ def build_parts(omega: Any, network: Any, N: int | None, disorder: Disorder) -> 
     with located("network"):
         network = _given_network(network)
     with located("omega"):
-        omega = _given_frequencies(omega, network if isinstance(network, Wiring) else None)
+        omega = _given_frequencies(omega)
+    if any(isinstance(part, Mapping) or _is_pandas(part, "Series") or _is_file(part) for part in (omega, network)):
+        from phasehop.model.labels import read_and_match
+
+        omega, network = read_and_match(omega, network, N)
     N = _agreed_size(N, omega, network)
     with located("network"):
         wiring = _wiring(network, N, disorder)
@@ -32,45 +37,46 @@ def build_parts(omega: Any, network: Any, N: int | None, disorder: Disorder) -> 
         return _frequencies(omega, N, disorder), wiring
 
 
+def _is_pandas(value: Any, kind: str) -> bool:
+    pandas = sys.modules.get("pandas")  # slow to import, and whoever has one of its objects has imported it
+    return pandas is not None and isinstance(value, getattr(pandas, kind))
+
+
+def _is_file(part: Any) -> bool:
+    return hasattr(part, "reader_options")
+
+
 def _given_network(network: Any) -> Any:
-    """A Wiring if the network has a size of its own, else its spec, or None for all-to-all."""
+    """A Wiring for a matrix or a graph, else the network's spec, or None for all-to-all."""
     if network is None or isinstance(network, Wiring):
         return network
+    if _is_pandas(network, "DataFrame"):
+        from phasehop.model.labels import wiring_of_frame
+
+        return wiring_of_frame(network)
     if hasattr(network, "labelled"):  # from read_network
-        return Wiring.of(as_matrix(network.matrix), network.labels if network.labelled else None)
+        return Wiring.of_file(network)
     if not isinstance(network, Mapping | str):
         labels = [str(node) for node in network] if hasattr(network, "nodes") else None
         return Wiring.of(as_matrix(network), labels)
     from phasehop.model import specs
 
-    spec = specs.parse_setting("network", network)
-    if not isinstance(spec, specs.NetworkFile):
-        return spec
-    from phasehop.readers.network import read_network
-
-    read = read_network(spec.file, **spec.reader_options())
-    return Wiring.of(normalized(as_matrix(read.matrix), spec.normalize), read.labels if read.labelled else None)
+    return specs.parse_setting("network", network)
 
 
-def _given_frequencies(omega: Any, wiring: Wiring | None) -> Any:
-    """A number, an array in the network's order, or a distribution."""
+def _given_frequencies(omega: Any) -> Any:
+    """A number, an array, values by name (a Series or a dict), or the spec of a file or a distribution."""
+    if _is_pandas(omega, "Series"):
+        return omega
     if not isinstance(omega, Mapping):
         one_for_all = np.isscalar(omega) or omega is None or getattr(omega, "ndim", 1) == 0
         return real("the frequency", omega) if one_for_all else reals("values", omega)
     from phasehop.model import specs
 
+    if specs.names_nodes(omega):
+        return omega
     spec = specs.parse_setting("omega", omega)
-    if isinstance(spec, specs.Values):
-        return np.array(spec.values)
-    if not isinstance(spec, specs.FrequencyFile):
-        return spec
-    from phasehop.readers.frequencies import match, read_frequencies
-
-    read = read_frequencies(spec.file, **spec.reader_options())
-    if read.labels is not None and wiring is not None:
-        with located(spec.file):
-            return match(read, wiring.labels or [str(i) for i in range(wiring.N)])
-    return read.values
+    return np.array(spec.values) if isinstance(spec, specs.Values) else spec
 
 
 def _agreed_size(N: int | None, omega: Any, network: Any) -> int:

@@ -7,6 +7,7 @@ change the seed of every run.
 import os
 from collections.abc import Callable, Mapping
 from functools import cache
+from numbers import Real
 from typing import Annotated, Any, Literal, NamedTuple, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, ValidationInfo
@@ -35,6 +36,10 @@ def _name_or_position(name: str, value: object) -> str | int:
     return int(text) if text.isascii() and text.isdigit() else text
 
 
+def _text_or_false(name: str, value: object) -> str | bool:
+    return False if str(value).lower() == "false" else _text(name, value)
+
+
 def _column_or_none(name: str, value: object) -> str | int | bool:
     return False if str(value).lower() == "false" else _name_or_position(name, value)
 
@@ -49,7 +54,8 @@ Column = Annotated[str | int, checked(_name_or_position)]
 OptionalColumn = Annotated[str | int | bool, checked(_column_or_none)]
 Normalize = Annotated[Literal["row", "mean", "none"], checked(choose, ("row", "mean", "none"))]
 Sampling = Annotated[Literal["random", "quantiles"], checked(choose, ("random", "quantiles"))]
-Format = Annotated[Literal["edges", "matrix"], checked(choose, ("edges", "matrix"))]
+Format = Annotated[Literal["edges", "matrix", "adjlist"], checked(choose, ("edges", "matrix", "adjlist"))]
+Where = Annotated[str | Literal[False], checked(_text_or_false)]
 
 
 class Spec(BaseModel):
@@ -110,12 +116,14 @@ class TableFile(Spec):
     encoding: Text | None = None
 
     def reader_options(self) -> dict[str, Any]:
-        return self.model_dump(exclude={"file", "normalize"}, exclude_defaults=True)
+        return self.model_dump(exclude={"file", "normalize", "add_nodes"}, exclude_defaults=True)
 
 
 class FrequencyFile(TableFile):
     column: Column | None = None
     label: OptionalColumn | None = None
+    variable: Text | None = None
+    add_nodes: bool | None = None
 
 
 class Peak(Spec):
@@ -150,6 +158,9 @@ class NetworkFile(TableFile):
     source: Column | None = None
     target: Column | None = None
     weight: OptionalColumn | None = None
+    where: Where | None = None
+    sum_directions: bool | None = None
+    exact_names: bool | None = None
     variable: Text | None = None
 
 
@@ -255,6 +266,13 @@ VARIANTS = {
         by_key={"file": CouplingFile, "values": CouplingTable, "sin": Fourier, "cos": Fourier},
     ),
 }
+
+
+def names_nodes(omega: Mapping[Any, object]) -> bool:
+    """Whether a mapping gives frequencies by node: its values are numbers, and not all of its keys are a spec's."""
+    variants = VARIANTS["omega"]
+    keys = {key for spec in (*variants.by_name.values(), *variants.by_key.values()) for key in fields_of(spec)}
+    return all(isinstance(value, Real) for value in omega.values()) and not set(omega) <= keys
 
 
 def parse_setting(setting: str, given: Mapping[str, object] | str) -> Spec:

@@ -36,6 +36,7 @@ class Wiring:
     make: Callable[[], Sparse] | None = None  # None for all-to-all
     random: bool = False  # whether realizations differ
     labels: list[str] | None = None
+    aliases: tuple[list[str], ...] = ()  # other names for all nodes, such as ids beside labels
 
     @classmethod
     def all_to_all(cls, N: int, strength: float = 1.0) -> "Wiring":
@@ -43,7 +44,7 @@ class Wiring:
         return cls(N, edges=N * (N - 1), mean_strength=strength, max_strength=strength, symmetric=True)
 
     @classmethod
-    def of(cls, matrix: Sparse, labels: list[str] | None = None) -> "Wiring":
+    def of(cls, matrix: Sparse, labels: list[str] | None = None, aliases: tuple[list[str], ...] = ()) -> "Wiring":
         strength = matrix.sum(axis=1)
         return cls(
             N=matrix.shape[0],
@@ -53,7 +54,13 @@ class Wiring:
             symmetric=bool(abs(matrix - matrix.T).max() <= _ASYMMETRY * matrix.max()),
             make=lambda: matrix,
             labels=labels,
+            aliases=aliases,
         )
+
+    @classmethod
+    def of_file(cls, network: Any) -> "Wiring":
+        """From what `read_network` gives."""
+        return cls.of(as_matrix(network.matrix), network.labels if network.labelled else None, network.aliases)
 
     def __repr__(self) -> str:
         return f"<{self.N:,} nodes, {self.edges:,.0f} edges>"

@@ -2,9 +2,10 @@
 
 import io
 import math
+import re
 import tokenize
 import warnings
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from scipy import sparse
@@ -12,17 +13,21 @@ from scipy import sparse
 from phasehop import limits
 from phasehop.arrays import Array, Sparse
 from phasehop.errors import InputError, suggest
-from phasehop.readers.archives import zip_member, zip_names
 from phasehop.readers.cells import StoredNumber, listing
 from phasehop.readers.columns import Columns
-from phasehop.readers.content import damaged_if
+from phasehop.readers.content import Content
 from phasehop.readers.edges import read_edges
+from phasehop.readers.files import damaged_if
 from phasehop.readers.links import Links, check_size
 from phasehop.readers.settings import NetworkSettings
 from phasehop.readers.table import CellTable, Row
 
+Wanted = Literal["matrix", "vector"]
+
 NPY = b"\x93NUMPY"
 _SPARSE_PARTS = {"format", "shape", "data"}  # in every file from scipy.sparse.save_npz
+_HEADER_BYTES = 128  # of an array that is not a record
+_OBJECT_TYPE = re.compile(rb"'descr': '\|O'")
 # An array's header is a Python literal, so numpy passes on the errors of Python's parser.
 _NUMPY_ERRORS = (ValueError, TypeError, OverflowError, SyntaxError, tokenize.TokenError)
 _SPARSE_ERRORS = (ValueError, TypeError, KeyError, AttributeError, NotImplementedError, ZeroDivisionError)
@@ -46,16 +51,21 @@ def read_npy(data: bytes) -> Array:
             return npy.read_array(io.BytesIO(data), allow_pickle=False)
 
 
-def read_npz(data: bytes, variable: str | None) -> tuple[Any, list[str]]:
+def read_npz(content: Content, wanted: Wanted) -> tuple[Any, list[str]]:
     """The sparse matrix that the file is, or else one of its arrays; and notes."""
-    members = {name.removesuffix(".npy"): zip_member(data, name) for name in zip_names(data)}
-    if variable is None:
-        arrays = {name: read_npy(member) for name, member in members.items()}
-        if set(arrays) >= _SPARSE_PARTS:
-            return _sparse_matrix(data, arrays), []
-        variable = only_matrix({name: array.shape for name, array in arrays.items()})
-    require_variable(variable, list(members))
-    return read_npy(members[variable]), [f"variable: {variable!r}"]
+    if content.parts is None:
+        raise InputError("this is not a NumPy archive. Save it with numpy.savez.")
+    members = {name.removesuffix(".npy"): content.parts.read(name) for name in content.parts.names}
+    if content.variable is not None:
+        name = choose_array(dict.fromkeys(members, ()), content.variable, wanted)
+        return read_npy(members[name]), [f"variable: {name!r}"]
+    # Labels and settings are often saved beside the matrix as objects. They are passed over, never loaded.
+    plain = {name: member for name, member in members.items() if not _OBJECT_TYPE.search(member[:_HEADER_BYTES])}
+    arrays = {name: read_npy(member) for name, member in (plain or members).items()}
+    if set(arrays) >= _SPARSE_PARTS:
+        return _sparse_matrix(content.data, arrays), []
+    name = choose_array({name: array.shape for name, array in arrays.items() if array.dtype.kind != "U"}, None, wanted)
+    return arrays[name], [f"variable: {name!r}"]
 
 
 def _sparse_matrix(data: bytes, parts: dict[str, Array]) -> Sparse:
@@ -66,18 +76,25 @@ def _sparse_matrix(data: bytes, parts: dict[str, Array]) -> Sparse:
         return sparse.load_npz(io.BytesIO(data))
 
 
-def only_matrix(shapes: dict[str, tuple[int, ...]]) -> str:
-    """The name of the only square array, or else of the only array."""
-    square = [name for name, shape in shapes.items() if len(shape) == 2 and shape[0] == shape[1] > 1]
-    candidates = square or list(shapes)
+def has_shape(wanted: Wanted, shape: tuple[int, ...]) -> bool:
+    """Whether the shape is square, or else one row or column. A single number is neither."""
+    if wanted == "matrix":
+        return len(shape) == 2 and shape[0] == shape[1] > 1
+    return math.prod(shape) == max(shape, default=1) > 1
+
+
+def choose_array(shapes: dict[str, tuple[int, ...]], variable: str | None, wanted: Wanted) -> str:
+    """The array that `variable` names, else the only one of the `wanted` shape, else the only one."""
+    if variable is not None:
+        if variable not in list(shapes):
+            raise InputError(f"there is no array of numbers named {variable!r}. {suggest(variable, shapes)}")
+        return variable
+    fitting = [name for name, shape in shapes.items() if has_shape(wanted, shape)]
+    outside_structs = [name for name in fitting if "." not in name]
+    candidates = outside_structs or fitting or list(shapes)
     if len(candidates) != 1:
-        raise InputError(f"the file holds the arrays {listing(shapes) or '(none)'}. Set variable to one.")
+        raise InputError(f"the file holds the arrays {listing(candidates) or '(none)'}. Set variable to one.")
     return candidates[0]
-
-
-def require_variable(variable: str, names: list[str]) -> None:
-    if variable not in names:
-        raise InputError(f"there is no array of numbers named {variable!r}. {suggest(variable, names)}")
 
 
 def require_real(array: Any) -> None:
@@ -104,6 +121,7 @@ def array_links(array: Any, settings: NetworkSettings, kind: str, notes: list[st
         place=lambda k: f"row {rows[k] + 1}, column {columns[k] + 1} (counted from 1)",
         kind=f"{kind} matrix",
         directed=True,
+        direction_is_assumed=True,
         notes=notes,
     )
 

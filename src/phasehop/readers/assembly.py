@@ -9,13 +9,15 @@ from phasehop import limits
 from phasehop.arrays import Sparse
 from phasehop.errors import InputError
 from phasehop.readers.cells import are_integers, listing
+from phasehop.readers.doubts import doubt_names
 from phasehop.readers.links import EDGE_LIST, Links, check_size
+from phasehop.readers.settings import NetworkSettings
 
 _ROUNDING = 1e-9  # Weights this close, relatively, are equal: sums of repeats differ in their last digits.
 
 
-def assemble(links: Links, directed: bool | None, transpose: bool) -> tuple[Sparse, list[str], list[str]]:
-    """The matrix [target, source], its labels, and notes."""
+def assemble(links: Links, settings: NetworkSettings) -> tuple[Sparse, Links]:
+    """The matrix [target, source]; and the links in its order of nodes, with all notes and doubts."""
     n = links.size
     check_size((n, n), len(links.weights))
     _check_weights(links)
@@ -23,17 +25,52 @@ def assemble(links: Links, directed: bool | None, transpose: bool) -> tuple[Spar
         links = _in_numeric_order(links, links.labels)
     labels = links.labels or list(map(str, range(n)))
 
-    rows, columns = (links.sources, links.targets) if transpose else (links.targets, links.sources)
-    if links.directed is False:  # a–b and b–a are parallel edges, so they meet in the lower triangle.
+    rows, columns = (links.sources, links.targets) if settings.transpose else (links.targets, links.sources)
+    if settings.sum_directions or (links.directed is False and not links.reverse_is_repeat):
+        # a–b and b–a are parallel edges, so they meet in the lower triangle.
         rows, columns = np.maximum(rows, columns), np.minimum(rows, columns)
     is_edge = links.weights > 0
     listed = sparse.coo_array((links.weights[is_edge], (rows[is_edge], columns[is_edge])), shape=(n, n)).tocsr()
-    matrix, direction = _oriented(listed, labels, directed=directed, declared=links.directed)
+    matrix, direction = _oriented(listed, labels, links, settings)
     limits.require("the number of edges", matrix.nnz, limits.EDGES)
-    if transpose:
+
+    doubts = dict(links.doubts)
+    if not links.nodes_are_declared and not settings.exact_names and (doubt := doubt_names(labels)):
+        doubts["names"] = doubt
+    example = _example_edge(matrix, labels)
+    if direction == "directed" and links.direction_is_assumed and settings.directed is None:
+        doubts |= _doubt_direction(matrix, example, settings.transpose)
+    if settings.transpose:
         direction += ", transposed"
     notes = [f"format: {links.kind}", *links.notes, *_notes_on_names(links), *_counts(links, listed, direction)]
-    return matrix, labels, notes
+    if example:
+        notes.append(f"for example: {example}")
+    return matrix, replace(links, notes=notes, doubts=doubts)
+
+
+def _example_edge(matrix: Sparse, labels: list[str]) -> str | None:
+    """An edge in words. One that has no equal edge back shows the direction best."""
+    one_way = matrix > matrix.T
+    shown = one_way if one_way.nnz else sparse.tril(matrix, -1)
+    if not shown.nnz:
+        return None
+    i, j = _first_entry(shown)
+    return f"{labels[i]} listens to {labels[j]} with weight {matrix[i, j]:g}, and back with {matrix[j, i]:g}"
+
+
+def _doubt_direction(matrix: Sparse, example: str | None, transposed: bool) -> dict[str, str]:
+    """Programs differ in what an unsymmetric matrix means, and the file doesn't say which wrote it."""
+    if not (sparse.triu(matrix, 1).nnz and sparse.tril(matrix, -1).nnz):
+        return {
+            "direction": f"only one triangle of the matrix is filled, so it is read as feed-forward: {example}. "
+            "Set directed to false if it is half of a symmetric matrix, as MRtrix writes, or else to true."
+        }
+    if transposed:  # The user has chosen.
+        return {}
+    return {
+        "direction": f"the matrix is not symmetric, and row i is read as the inputs of i: {example}. Set directed to "
+        "true if that is right. If rows are sources, as in networkx and the Brain Connectivity Toolbox, set transpose."
+    }
 
 
 def _check_weights(links: Links) -> None:
@@ -51,7 +88,8 @@ def _check_weights(links: Links) -> None:
 def _in_numeric_order(links: Links, ids: list[str]) -> Links:
     order = sorted(range(links.size), key=lambda node: int(ids[node]))
     rank = np.argsort(order)
-    return replace(links, sources=rank[links.sources], targets=rank[links.targets], labels=[ids[i] for i in order])
+    labels, *aliases = ([names[i] for i in order] for names in (ids, *links.aliases))
+    return replace(links, sources=rank[links.sources], targets=rank[links.targets], labels=labels, aliases=aliases)
 
 
 def _notes_on_names(links: Links) -> list[str]:
@@ -90,19 +128,19 @@ def _counts(links: Links, listed: Sparse, direction: str) -> list[str]:
     return notes
 
 
-def _oriented(listed: Sparse, labels: list[str], directed: bool | None, declared: bool | None) -> tuple[Sparse, str]:
-    """The matrix under the setting `directed` and what the file has `declared`, and its direction in words."""
-    if directed and declared is not False:
+def _oriented(listed: Sparse, labels: list[str], links: Links, settings: NetworkSettings) -> tuple[Sparse, str]:
+    """The matrix under the settings and what the file declares, and its direction in words."""
+    if settings.directed and links.directed is not False:
         return listed, "directed"
     mirrored = listed.maximum(listed.T)
-    if declared is False:
-        return mirrored, "undirected, as the file declares"
+    if settings.sum_directions:
+        return mirrored, "undirected, both directions summed"
     unequal = abs(listed - listed.T) > _ROUNDING * mirrored
-    if not unequal.nnz:
+    if links.directed is not False and not unequal.nnz:
         return mirrored, "undirected, each edge given both ways"
-    if directed is None and declared:
+    if settings.directed is None and links.directed:
         return listed, "directed"
-    if directed is None:
+    if settings.directed is None and links.directed is None:
         i, j = _first_entry(unequal.multiply(listed > listed.T))
         raise InputError(
             f"the edge {labels[j]!r} → {labels[i]!r} has no equal edge back. Set directed to true "
@@ -111,15 +149,25 @@ def _oriented(listed: Sparse, labels: list[str], directed: bool | None, declared
     mutual = listed.minimum(listed.T)
     clashes = unequal.multiply(mutual > 0)
     if clashes.count_nonzero():
-        i, j = _first_entry(clashes)
-        raise InputError(
-            f"directed is false, but {labels[j]!r} → {labels[i]!r} has weight {listed[i, j]:.12g} and the "
-            f"edge back has {listed[j, i]:.12g}. Set directed to true, or give each pair one weight."
-        )
-    direction = "undirected, each edge mirrored"
+        raise _clash(listed, labels, links, *_first_entry(clashes))
+    direction = "undirected, as the file declares" if links.directed is False else "undirected, each edge mirrored"
     if pairs := sparse.triu(mutual, 1).count_nonzero():
         direction += f"; pairs given both ways count once: {pairs:,}"
     return mirrored, direction
+
+
+def _clash(listed: Sparse, labels: list[str], links: Links, i: int, j: int) -> InputError:
+    """The error for an undirected pair whose two directions differ."""
+    if (links.weights == 1).all():  # A list of events.
+        there, back = f"{listed[i, j]:.0f}", f"{listed[j, i]:.0f}"
+        cause = f"the rows for {labels[j]!r} → {labels[i]!r} number {there}, and those for the way back {back}"
+    else:
+        there, back = f"{listed[i, j]:.12g}", f"{listed[j, i]:.12g}"
+        cause = f"{labels[j]!r} → {labels[i]!r} has weight {there} and the edge back has {back}"
+    remedy = "Set sum_directions to true to add the two up"
+    if links.directed is False:
+        return InputError(f"the file says that it is undirected, but {cause}. {remedy}.")
+    return InputError(f"directed is false, but {cause}. {remedy}, or directed to true to keep them apart.")
 
 
 def _first_entry(matrix: Sparse) -> tuple[int, int]:

@@ -12,7 +12,10 @@ Place = Callable[[int], str]  # Words where item i is in the file, such as "line
 _NUMBER = re.compile(r"[-+−]?(?:\d+(?:[.,]\d+)*\.?|[.,]\d+)(?:[eE][-+−]?\d+)?")
 _MISSING = re.compile(r"(?i)[-+]?(?:nan|inf|infinity)|n/?a|null|none|[-–—?.]|#(?:n/a|[\w/]+[!?].*)")
 _INTEGER = re.compile(r"-?\d{1,100}")
-_INTEGER_AS_FLOAT = re.compile(r"-?\d{1,100}[.,]0+|-?\d[.,]\d+[eE]\+\d\d")
+_INTEGER_AS_FLOAT = re.compile(r"-?\d{1,100}[.,]0+|-?\d(?:[.,]\d{1,100})?[eE]\+\d\d")
+_ODD_ID = re.compile(
+    r"\+\d{1,100}|\d{1,100}\.|'\d{1,100}'?|\d{1,3}(?:[ ,'_]\d{3}){1,9}|\d(?:\.\d{1,20})?[eE]\+?\d{1,3}"
+)
 # Zero-width characters and direction marks go, and a no-break space becomes a space.
 _INVISIBLE = {0x200B: None, 0x200E: None, 0x200F: None, 0x2060: None, 0xA0: " "}
 _SUMMARIES = {"total", "totals", "grandtotal", "sum", "mean", "average"}
@@ -34,6 +37,11 @@ def is_missing(cell: str) -> bool:
     return _MISSING.fullmatch(cell) is not None
 
 
+def is_count(cell: str) -> bool:
+    """Whether the cell is a whole number without a sign, which int() can read."""
+    return _INTEGER.fullmatch(cell) is not None and not cell.startswith("-")
+
+
 def are_integers(names: Iterable[str]) -> bool:
     return all(map(_INTEGER.fullmatch, names))
 
@@ -53,7 +61,7 @@ def word(cell: str) -> str:
 
 
 def node_name(cell: str) -> str:
-    """One spelling for each name. Programs that hold ids as floats write 7 as 7.0 or 7.000e+00."""
+    """One spelling for each name. Programs that hold ids as floats write 7.0, 7.000e+00 or, in R, 1e+05."""
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", cell).translate(_INVISIBLE).strip()
     if _INTEGER_AS_FLOAT.fullmatch(cell):
@@ -72,6 +80,39 @@ def check_names(names: Sequence[str], place: Place) -> None:
             raise InputError(f"{place(i)}: the name {name[:40]!r} holds a tab or a line break.")
         if name.startswith("#") and is_missing(name):
             raise InputError(f"{place(i)}: the cell holds {name}, not a node's name.")
+
+
+def refuse_stray_names(labels: Sequence[str], place: Place) -> None:
+    """Where every name is a node, refuse one that would become a node of its own by mistake."""
+    has_ids = any(map(str.isdecimal, labels))
+    known = set(labels)
+    spelling_of_id: dict[str, str] = {}
+    for node, label in enumerate(labels):
+        if id := _plain_id(label):
+            twin = spelling_of_id.setdefault(id, label)
+            if twin != label:
+                raise InputError(
+                    f"{place(node)}: {label!r} and {twin!r} may be one node or two. Write each id one way."
+                )
+        elif has_ids and is_missing(label):
+            raise InputError(f"{place(node)}: {label!r} is a missing value, not a node.")
+        elif "#" in label:
+            stem = re.split(r"\s#", label)[0].strip()
+            if stem != label and stem in known:
+                raise InputError(
+                    f"{place(node)}: {label!r} could be a name, or {stem!r} with a comment. "
+                    "Give comments their own line."
+                )
+
+
+def _plain_id(name: str) -> str | None:
+    """The whole number that a name could stand for, as 007, +7, 7., '7', 1,234 and 1e5 could; else None."""
+    if name.isdecimal():
+        return name.lstrip("0") or "0"
+    if not _ODD_ID.fullmatch(name):
+        return None
+    value = Decimal(re.sub(r"[ ,'_]", "", name))
+    return str(int(value)) if value == int(value) else None
 
 
 def first_repeat(names: Sequence[str]) -> tuple[int, int] | None:

@@ -5,11 +5,13 @@ import re
 import numpy as np
 
 from phasehop.arrays import Floats
-from phasehop.errors import InputError, located
+from phasehop.errors import InputError, located, warn_of_input
 from phasehop.readers import layout
 from phasehop.readers.cells import word
 from phasehop.readers.columns import Columns
-from phasehop.readers.content import FilePath, read_content
+from phasehop.readers.content import read_content
+from phasehop.readers.files import FilePath
+from phasehop.readers.formats import require_table
 from phasehop.readers.settings import TableSettings
 from phasehop.readers.table import Row
 from phasehop.readers.tables import read_table
@@ -31,7 +33,9 @@ def read_curve(
     """Phases in radians, strictly rising over at most one period; the values there; and notes."""
     with located(path):
         settings = TableSettings(header=header, sheet=sheet, delimiter=delimiter, decimal=decimal, encoding=encoding)
-        table = read_table(read_content(path), settings)
+        content = read_content(path)
+        require_table(content, "phases and values")
+        table = read_table(content, settings)
         columns = layout.find_columns(table, header=header, is_known=_names_a_phase)
         phase_column, value_column, by_name = _choose_columns(columns)
         columns.note_roles(phase=phase_column, value=value_column)
@@ -45,8 +49,10 @@ def read_curve(
             first, again = order[repeats[0]], order[repeats[0] + 1]
             place = columns.table.place
             raise InputError(f"{place(again)}: the phase {theta[again]:g} is also on {place(first)}.")
+    for doubt in columns.table.doubts.values():
+        warn_of_input(f"{path}: {doubt}")
     summary = f"points: {len(theta):,}, at phases from {theta.min():g} to {theta.max():g} rad"
-    return theta[order], gamma[order], (*columns.table.notes, summary)
+    return theta[order], gamma[order], (*content.notes, *columns.table.notes, summary)
 
 
 def _names_a_phase(row: Row) -> bool:

@@ -10,7 +10,6 @@ from phasehop.readers.cells import is_number
 from phasehop.readers.delimiters import delimiter_name, detect_delimiter, given_delimiter, split_leniently
 from phasehop.readers.table import COMMENT_MARKS, WHITESPACE, CellTable, Row, trimmed
 
-_NOT_A_TABLE = re.compile(r"\s*(?:<[?!a-zA-Z]|\{\s*\"|\{\\rtf|\[\s*[\[{]|%PDF|(?i:\*vertices))")
 _EXCEL_HINT = re.compile(r'(?i)"?sep=(.)"?\W*')
 _BEFORE_REMARK = re.compile(r'([^"#]*[\d}])\s+#(?:\s|[a-z]|$)')
 _NETWORKX_LINE = re.compile(r"(?P<nodes>[^{]*)\{(?P<attributes>'.*)?\}\s*")
@@ -20,8 +19,6 @@ _NETWORKX_WEIGHT = re.compile(r"'weight': (?:np\.\w+\()?([^,)]+)")
 def read_delimited(text: str, delimiter: str | None, decimal: str | None) -> CellTable:
     """The table in `text`. The delimiter is the one that is set, else Excel's hint, else the one detected."""
     limits.require("the number of lines", text.count("\n"), limits.EDGES)
-    if _NOT_A_TABLE.match(text):
-        raise InputError("this is markup, JSON or another format, not a table. Save it as CSV.")
     lines = text.split("\n")
     if delimiter is not None:
         delimiter = given_delimiter(delimiter)
@@ -68,16 +65,21 @@ def _without_remark(line: str) -> str:
 
 
 def _with_weight_column(line: str, number: int) -> str:
-    """networkx.write_edgelist ends each line with a dict of attributes, which is replaced by its weight."""
+    nodes, weight = networkx_weight(line, number)
+    return nodes + (weight or "")
+
+
+def networkx_weight(line: str, number: int) -> tuple[str, str | None]:
+    """networkx ends an edge's line with a dict of attributes. What comes before it, and the weight in it."""
     found = _NETWORKX_LINE.fullmatch(line)
     if not found:
-        return line
+        return line, None
     if not found["attributes"]:
-        return found["nodes"] + "1"
+        return found["nodes"], "1"
     weight = _NETWORKX_WEIGHT.search(found["attributes"])
     if not weight:
         raise InputError(f"line {number}: the edge's attributes have no 'weight'. Write them as columns.")
-    return found["nodes"] + weight[1]
+    return found["nodes"], weight[1]
 
 
 def _refuse_quoted_blanks(lines: list[str]) -> None:

@@ -1,15 +1,27 @@
 """Edge lists: which columns are the source, the target and the weight."""
 
 import re
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
+from phasehop.arrays import Floats
 from phasehop.errors import InputError
-from phasehop.readers.cells import Place, are_integers, check_names, is_missing, is_number, node_name, word
+from phasehop.readers import doubts
+from phasehop.readers.cells import (
+    are_integers,
+    check_names,
+    is_count,
+    is_number,
+    node_name,
+    refuse_stray_names,
+    word,
+)
 from phasehop.readers.columns import Columns
 from phasehop.readers.layout import LEFT_COLUMNS
 from phasehop.readers.links import EDGE_LIST, Links
-from phasehop.readers.settings import NetworkSettings
+from phasehop.readers.settings import EdgeFilter, NetworkSettings
 from phasehop.readers.table import Row
 
 
@@ -28,6 +40,8 @@ _PAIRED = {"i", "j", "u", "v"} | {
 WEIGHTS = {"weight", "weights", "edgeweight"}
 ALSO_WEIGHTS = {"w", "wt", "value", "strength", "coupling", "count", "synapses"}
 NOT_WEIGHTS = {"", "id", "edgeid", "key", "index", "row", "label", "name", "type", "year", "date", "time"}
+NOT_WEIGHTS |= {"networkxkey", "suid", "interaction", "relation"}  # what graph formats add to an edge
+_DIRECTION_COMMENT = re.compile(r"(?i)[#%/\s]*(?P<un>un)?directed(?: (?:graph|network)\s*(?:[:(,.]|$)|\s*$)")
 # Columns are compared on this much of the table, so that large files stay quick.
 _COMPARED_ROWS = 2000
 _COMPARED_COLUMNS = 6
@@ -48,19 +62,73 @@ def heads_edges(row: Row) -> bool:
 
 
 def read_edges(columns: Columns, settings: NetworkSettings) -> Links:
-    """An edge for each row."""
-    table = columns.table
+    """An edge for each row that `where` keeps."""
     if columns.width < 2:
-        raise InputError(f"{table.place(0)} has one column, but an edge needs two. Set delimiter if it has more.")
+        place = columns.table.place(0)
+        raise InputError(f"{place} has one column, but an edge needs two. Set delimiter if it has more.")
+    columns, selector = _selected_rows(columns, settings.selection())
+    table = columns.table
     weight = None if settings.weight is False else columns.find("weight", settings.weight, WEIGHTS, ALSO_WEIGHTS)
-    source, target = _node_columns(columns, settings, weight)
-    if weight is None and settings.weight is not False:
-        weight = _unnamed_weight(columns, source, target)
+    source, target = _node_columns(columns, settings, taken={weight, selector})
+    weight_is_unnamed = weight is None and settings.weight is not False
+    if weight_is_unnamed:
+        weight = _unnamed_weight(columns, taken={source, target, selector})
     if len({source, target, weight}) < 3:
         raise InputError("source, target and weight must be different columns.")
-    columns.note_roles(source=source, target=target, weight=weight)
+    columns.note_roles(source=source, target=target, weight=weight, where=selector)
     weights = np.ones(len(table.rows)) if weight is None else columns.numbers(weight)
 
+    found = {}
+    ignored = [j for j in range(columns.width) if j not in (source, target, weight)]
+    if settings.where is None:
+        found["types"] = _doubt_types(columns, ignored)
+    if weight_is_unnamed and weight is not None:
+        found["times"] = doubts.doubt_times(weights)
+    if not columns.names and columns.width > 2 and not settings.given() & {"source", "target", "where"}:
+        found["nodes"] = doubts.doubt_node_columns(columns)
+
+    links = _links(columns, source=source, target=target, weights=weights)
+    links.doubts = table.doubts | {kind: doubt for kind, doubt in found.items() if doubt}
+    links.directed = _declared_direction(columns, ignored)
+    return links
+
+
+def _selected_rows(columns: Columns, selection: EdgeFilter | None) -> tuple[Columns, int | None]:
+    """The rows that the selection keeps, and the column that it goes by."""
+    if selection is None:
+        return columns, None
+    name = selection.column
+    selector = columns.find("where", int(name) if is_count(name) else name)
+    assert selector is not None
+    table = columns.table
+    kept = selection.keeps(columns.cells(selector))
+    notes = [*table.notes, f"rows left out by where: {len(table.rows) - len(kept):,}"]
+    table = replace(table, rows=[table.rows[i] for i in kept], lines=[table.lines[i] for i in kept], notes=notes)
+    return Columns(table=table, names=columns.names), selector
+
+
+def _doubt_types(columns: Columns, ignored: list[int]) -> str | None:
+    for j in ignored:
+        name = columns.names[j] if columns.names and columns.names[j] else str(j + 1)
+        if doubt := doubts.doubt_types(name, title=f"column {columns.title(j)}", values=columns.cells(j)):
+            return doubt
+    return None
+
+
+def _declared_direction(columns: Columns, ignored: list[int]) -> bool | None:
+    """Whether the edges are directed, if a comment says so, as SNAP's do, or a column, as Gephi's does."""
+    for comment in columns.table.comments.values():
+        if found := _DIRECTION_COMMENT.match(" ".join(comment)):
+            return not found["un"]
+    for j in ignored:
+        values = {cell.lower() for cell in set(columns.cells(j))}
+        if values in ({"directed"}, {"undirected"}):
+            return values == {"directed"}
+    return None
+
+
+def _links(columns: Columns, source: int, target: int, weights: Floats) -> Links:
+    table = columns.table
     source_cells, target_cells = columns.cells(source), columns.cells(target)
     name_of_cell = {cell: node_name(cell) for cell in {*source_cells, *target_cells}}
     labels = sorted(set(name_of_cell.values()))
@@ -73,7 +141,8 @@ def read_edges(columns: Columns, settings: NetworkSettings) -> Links:
         return table.place(int(np.argmax((sources == node) | (targets == node))))
 
     check_names(labels, first_use)
-    _refuse_stray_names(labels, first_use)
+    refuse_stray_names(labels, first_use)
+    _refuse_grouped_ids(name_of_cell, lambda cell: first_use(node_of_cell[cell]))
     return Links(
         size=len(labels),
         sources=sources,
@@ -82,11 +151,13 @@ def read_edges(columns: Columns, settings: NetworkSettings) -> Links:
         place=table.place,
         kind=EDGE_LIST,
         labels=labels,
+        nodes_are_declared=False,
+        reverse_is_repeat=True,
         notes=table.notes,
     )
 
 
-def _node_columns(columns: Columns, settings: NetworkSettings, weight: int | None) -> tuple[int, int]:
+def _node_columns(columns: Columns, settings: NetworkSettings, taken: set[int | None]) -> tuple[int, int]:
     """The columns of the sources and the targets."""
     source = columns.find("source", settings.source, {"source"}, _SOURCES)
     target = columns.find("target", settings.target, {"target"}, _TARGETS)
@@ -95,7 +166,7 @@ def _node_columns(columns: Columns, settings: NetworkSettings, weight: int | Non
     if source is None and target is None:
         names = columns.names
         # Under a header, a column without a name holds row numbers.
-        candidates = [j for j in range(columns.width) if j != weight and (not names or names[j])]
+        candidates = [j for j in range(columns.width) if j not in taken and (not names or names[j])]
         paired = sorted((word(names[j]), j) for j in candidates if names and word(names[j]) in _PAIRED)
         if len(paired) == 2:
             (_, source), (_, target) = paired
@@ -123,39 +194,25 @@ def _first_two_hold_nodes(columns: Columns, candidates: list[int]) -> bool:
     return bool(first & second) or not any(column & nodes for column in later)
 
 
-def _unnamed_weight(columns: Columns, source: int, target: int) -> int | None:
-    """The third column of a table without a header, if it holds the only other numbers."""
+def _unnamed_weight(columns: Columns, taken: set[int | None]) -> int | None:
+    """The third column of a table whose columns have no names or only numbers, if it holds the only other numbers."""
     names = columns.names
-    others = [j for j in range(columns.width) if j not in (source, target)]
+    others = [j for j in range(columns.width) if j not in taken]
     numeric = [j for j in others if not (names and word(names[j]) in NOT_WEIGHTS) and columns.has_numbers(j)]
     if not numeric:
         return None
     if not names and numeric == [2]:
         return 2
+    if names and [name for name in names if name] == ["0", "1", "2"] and numeric == [names.index("2")]:
+        return numeric[0]
     raise InputError(
         f"the numbers in column {columns.titles(numeric)} may or may not be weights. "
         "Set weight to a column's name or position, or to false."
     )
 
 
-def _refuse_stray_names(labels: list[str], place: Place) -> None:
-    """Refuse a name that would become a node of its own by mistake."""
-    has_ids = any(map(str.isdecimal, labels))
-    known = set(labels)
-    spelling_of_id: dict[str, str] = {}
-    for node, label in enumerate(labels):
-        if label.isdecimal():
-            twin = spelling_of_id.setdefault(label.lstrip("0"), label)
-            if twin != label:
-                raise InputError(
-                    f"{place(node)}: {label!r} and {twin!r} may be one node or two. Write each id one way."
-                )
-        elif has_ids and is_missing(label):
-            raise InputError(f"{place(node)}: {label!r} is a missing value, not a node.")
-        elif "#" in label:
-            stem = re.split(r"\s#", label)[0].strip()
-            if stem != label and stem in known:
-                raise InputError(
-                    f"{place(node)}: {label!r} could be a name, or {stem!r} with a comment. "
-                    "Give comments their own line."
-                )
+def _refuse_grouped_ids(name_of_cell: dict[str, str], place: Callable[[str], str]) -> None:
+    """1,000 is read as the id 1 with three decimals. Beside ids without any, it may as well be a thousand."""
+    grouped = sorted(cell for cell in name_of_cell if re.fullmatch(r"[1-9]\d{0,2},000", cell))
+    if grouped and any(map(str.isdecimal, name_of_cell)):
+        raise InputError(f"{place(grouped[0])}: the comma in {grouped[0]!r} may group thousands. Write ids without.")

@@ -1,19 +1,20 @@
 """Read natural frequencies, with their nodes' names if the file has them."""
 
 import re
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from phasehop import limits
-from phasehop.arrays import Array, Floats
+from phasehop.arrays import Floats
 from phasehop.errors import InputError, located
-from phasehop.readers import arrays, cells, layout
+from phasehop.readers import arrays, cells, formats, layout, matlab
 from phasehop.readers.cells import are_integers, is_number, node_name, word
 from phasehop.readers.columns import Columns
-from phasehop.readers.content import FilePath, read_content
+from phasehop.readers.content import Content, read_content
+from phasehop.readers.files import FilePath
 from phasehop.readers.settings import Column, OptionalColumn, TableSettings
 from phasehop.readers.table import CellTable, Row
 from phasehop.readers.tables import read_table
@@ -38,6 +39,7 @@ class FrequencyList:
     values: Floats
     labels: list[str] | None
     notes: tuple[str, ...] = ()
+    doubts: dict[str, str] = field(default_factory=dict)  # warnings for the caller to give, by their kind
 
 
 def read_frequencies(
@@ -45,33 +47,47 @@ def read_frequencies(
     *,
     column: Column | None = None,
     label: OptionalColumn = None,
+    variable: str | None = None,
     header: bool | None = None,
     sheet: str | int | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> FrequencyList:
-    """Read a column or a row of frequencies from a text table, an xlsx workbook or a .npy file.
+    """Read a column or a row of frequencies from a table, or from an array in a .npy, .npz or .mat file.
 
     `column` and `label` are names, or positions from 1. `label=False` ignores the nodes' names.
     """
     with located(path):
         settings = TableSettings(header=header, sheet=sheet, delimiter=delimiter, decimal=decimal, encoding=encoding)
-        content = read_content(path)
-        if content.data.startswith(arrays.NPY):
+        content = read_content(path, variable)
+        stored_as = formats.shown_format(content)
+        if content.variable is not None and stored_as not in (formats.NPZ, formats.MAT):
+            raise InputError("variable applies only to .mat and .npz files and to archives. Remove the setting.")
+        if stored_as in (formats.NPY, formats.NPZ, formats.MAT):
             if column is not None or label:
-                raise InputError("column and label do not apply to a .npy file. Remove them.")
-            found = FrequencyList(values=_vector(arrays.read_npy(content.data)), labels=None)
+                raise InputError("column and label do not apply to an array. Remove them.")
+            found = _from_array(content, stored_as)
         else:
+            formats.require_table(content, "frequencies")
             found = _from_table(read_table(content, settings), settings, column=column, label=label)
         values = found.values
         limits.require("the number of frequencies", len(values), limits.N)
     summary = f"frequencies: {len(values):,}, from {values.min():g} to {values.max():g}"
-    return replace(found, notes=(*found.notes, summary))
+    return replace(found, notes=(*content.notes, *found.notes, summary))
 
 
-def _vector(array: Array) -> Floats:
+def _from_array(content: Content, stored_as: formats.FileFormat | None) -> FrequencyList:
+    array: Any
+    if stored_as is formats.MAT:
+        array, notes = matlab.read_mat(content, "vector")
+    elif stored_as is formats.NPZ:
+        array, notes = arrays.read_npz(content, "vector")
+    else:
+        array, notes = arrays.read_npy(content.data), []
     arrays.require_real(array)
+    if sparse.issparse(array):
+        raise InputError("the array is sparse. Save the frequencies as a full one.")
     if not array.size or array.size != max(array.shape, default=1):
         raise InputError(f"the array has shape {array.shape}, but frequencies are one row or one column.")
     with np.errstate(all="ignore"):  # A value past float64's range becomes inf, and is refused below.
@@ -79,7 +95,7 @@ def _vector(array: Array) -> Floats:
     bad = np.flatnonzero(~np.isfinite(values))
     if bad.size:
         raise InputError(f"value {bad[0] + 1} (counted from 1) is {values[bad[0]]}, not a finite number.")
-    return values
+    return FrequencyList(values=values, labels=None, notes=tuple(notes))
 
 
 def _from_table(
@@ -105,7 +121,7 @@ def _from_table(
     skipped_lines = lines[-1] - lines[0] + 1 - len(lines)
     if labels is None and skipped_lines > 0:
         notes.append(f"skipped lines between the values, which are not oscillators: {skipped_lines:,}")
-    return FrequencyList(values=values, labels=labels, notes=tuple(notes))
+    return FrequencyList(values=values, labels=labels, notes=tuple(notes), doubts=columns.table.doubts)
 
 
 def _rejoin_decimal_commas(table: CellTable) -> CellTable:
@@ -211,27 +227,3 @@ def _labels(columns: Columns, j: int) -> list[str]:
             "Give each node one row, or set label to another column or to false."
         )
     return labels
-
-
-def match(frequencies: FrequencyList, network_labels: Sequence[str]) -> Floats:
-    """The values in the order of the network's nodes: by label, or as they stand if they have none."""
-    values, labels = frequencies.values, frequencies.labels
-    nodes = [node_name(str(node)) for node in network_labels]
-    if labels is None:
-        if len(values) != len(nodes):
-            raise InputError(f"there are {len(values):,} frequencies for {len(nodes):,} nodes.")
-        return values
-    if repeated := [name for name, count in Counter(labels).items() if count > 1]:
-        raise InputError(f"more than one frequency is given for {cells.listing(repeated)}.")
-    fold = str if cells.case_matters(labels) or cells.case_matters(nodes) else str.casefold
-    row_of_name = {fold(name): i for i, name in enumerate(labels)}
-    node_names = set(map(fold, nodes))
-    faults = []
-    if missing := [node for node in nodes if fold(node) not in row_of_name]:
-        faults.append(f"no frequency is given for the nodes {cells.listing(missing)}")
-    if extra := [name for name in labels if fold(name) not in node_names]:
-        faults.append(f"the network has no nodes named {cells.listing(extra)}")
-    if faults:
-        hint = " To take the values in the order of the rows, set label to false." if len(labels) == len(nodes) else ""
-        raise InputError(f"{'; '.join(faults)}.{hint}")
-    return values[[row_of_name[fold(node)] for node in nodes]]

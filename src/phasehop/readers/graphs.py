@@ -1,18 +1,20 @@
 """Graph files list nodes and edges with attributes. This picks the names and the weights among those."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from phasehop.arrays import Floats
 from phasehop.errors import InputError, suggest
-from phasehop.readers.cells import check_names, is_number, listing, node_name, word
+from phasehop.readers.cells import are_integers, check_names, first_repeat, is_number, listing, node_name, word
 from phasehop.readers.decimals import parse_numbers
+from phasehop.readers.doubts import doubt_types
 from phasehop.readers.edges import ALSO_WEIGHTS, NOT_WEIGHTS, WEIGHTS
 from phasehop.readers.links import Links, check_size
-from phasehop.readers.settings import NetworkSettings, OptionalColumn
+from phasehop.readers.settings import EdgeFilter, NetworkSettings
 
 ONE_GRAPH = "the file must hold one graph, without nested graphs or hyperedges."
+_NAME_ATTRIBUTES = {"name", "label", "sharedname", "nodename", "id"}
 
 
 @dataclass(kw_only=True, slots=True)
@@ -28,6 +30,7 @@ class ListedEdge:
     source: str  # a node's id
     target: str
     attributes: dict[str, str]
+    both_ways: bool = False  # A directed graph may have some undirected edges.
 
 
 @dataclass(kw_only=True)
@@ -36,6 +39,8 @@ class ListedGraph:
 
     kind: str
     directed: bool | None = None
+    nodes_are_declared: bool = True  # These two are as in `Links`.
+    reverse_is_repeat: bool = False
     nodes: list[ListedNode] = field(default_factory=list)
     edges: list[ListedEdge] = field(default_factory=list)
     name_attributes: tuple[str, ...] = ()  # The first that tells all nodes apart names them; else their ids do.
@@ -49,66 +54,116 @@ def graph_links(graph: ListedGraph, settings: NetworkSettings) -> Links:
         if not node.id or node.id in node_of_id:
             raise InputError(f"{node.place}: the node's id is missing or was used before.")
         node_of_id[node.id] = i
-    labels, notes = _labels(graph)
+    labels, aliases, notes = _names(graph)
     check_names(labels, lambda i: graph.nodes[i].place)
-    for edge in graph.edges:
-        for role, end in (("source", edge.source), ("target", edge.target)):
-            if end not in node_of_id:
-                raise InputError(f"{edge.place}: the edge's {role} {end!r} is not a node.")
+    edges = _selected_edges(graph.edges, settings.selection(), notes)
+    if graph.directed:
+        undirected = [edge for edge in edges if edge.both_ways and edge.source != edge.target]
+        edges = edges + [replace(edge, source=edge.target, target=edge.source) for edge in undirected]
 
     def place(k: int) -> str:
-        return graph.edges[k].place
+        return edges[k].place
 
-    attribute = _weight_attribute(graph.edges, settings.weight)
+    attribute = _weight_attribute(edges, settings)
     if attribute is None:
-        weights: Floats = np.ones(len(graph.edges))
+        weights: Floats = np.ones(len(edges))
         notes.append("weights: all 1")
     else:
-        cells = [edge.attributes.get(attribute, "1") for edge in graph.edges]
+        cells = [edge.attributes.get(attribute, "1") for edge in edges]
         weights, number_notes = parse_numbers(cells, place, decimal=settings.decimal)
         notes += [f"weights: attribute {attribute!r}", *number_notes]
-        if unweighted := sum(attribute not in edge.attributes for edge in graph.edges):
+        if unweighted := sum(attribute not in edge.attributes for edge in edges):
             notes.append(f"edges without a weight, read as 1: {unweighted:,}")
     return Links(
         size=n,
-        sources=np.array([node_of_id[edge.source] for edge in graph.edges], np.int64),
-        targets=np.array([node_of_id[edge.target] for edge in graph.edges], np.int64),
+        sources=np.array([_node(node_of_id, edge, "source", edge.source) for edge in edges], np.int64),
+        targets=np.array([_node(node_of_id, edge, "target", edge.target) for edge in edges], np.int64),
         weights=weights,
         place=place,
         kind=graph.kind,
         labels=labels,
+        aliases=aliases,
+        nodes_are_declared=graph.nodes_are_declared,
         directed=graph.directed,
+        reverse_is_repeat=graph.reverse_is_repeat,
         notes=notes,
+        doubts=_doubts(edges, attribute) if settings.where is None else {},
     )
 
 
-def _labels(graph: ListedGraph) -> tuple[list[str], list[str]]:
-    """The nodes' names, and notes."""
-    for attribute in graph.name_attributes:
-        names = [node_name(node.attributes.get(attribute, "")) for node in graph.nodes]
-        if all(names) and len(set(names)) == len(names):
-            return names, [f"names: attribute {attribute!r}"]
+def _node(node_of_id: dict[str, int], edge: ListedEdge, role: str, id: str) -> int:
+    node = node_of_id.get(id)
+    if node is None:
+        node = node_of_id.get(node_name(id))
+    if node is None:
+        raise InputError(f"{edge.place}: the edge's {role} {id!r} is not a node.")
+    return node
+
+
+def _names(graph: ListedGraph) -> tuple[list[str], list[list[str]], list[str]]:
+    """The nodes' labels, the other lists that tell them all apart, and notes."""
     ids = [node.id for node in graph.nodes]
-    names = list(map(node_name, ids))
-    return names if len(set(names)) == len(names) else ids, []
+    by_attribute = {}
+    for attribute in dict.fromkeys(name for node in graph.nodes for name in node.attributes):
+        if attribute in graph.name_attributes or word(attribute) in _NAME_ATTRIBUTES:
+            names = [node_name(node.attributes.get(attribute, "")) for node in graph.nodes]
+            if all(names) and not first_repeat(names):
+                by_attribute[attribute] = names
+    respelt_ids = list(map(node_name, ids))
+    by_id = ids if first_repeat(respelt_ids) else respelt_ids
+    chosen = next((attribute for attribute in graph.name_attributes if attribute in by_attribute), None)
+    labels = by_id if chosen is None else by_attribute[chosen]
+    notes = [] if chosen is None else [f"names: attribute {chosen!r}"]
+    # Of two sets of numbers, a frequency file could fit the wrong one by chance.
+    others = [by_id, *by_attribute.values()]
+    aliases = [names for names in others if names != labels and not are_integers([*names, *labels])]
+    return labels, aliases, notes
 
 
-def _weight_attribute(edges: list[ListedEdge], weight: OptionalColumn) -> str | None:
+def _attribute_names(edges: list[ListedEdge]) -> list[str]:
+    return list(dict.fromkeys(name for edge in edges for name in edge.attributes))
+
+
+def _selected_edges(edges: list[ListedEdge], selection: EdgeFilter | None, notes: list[str]) -> list[ListedEdge]:
+    if selection is None:
+        return edges
+    attribute = _given_attribute("where", selection.column, _attribute_names(edges))
+    kept = selection.keeps([edge.attributes.get(attribute, "") for edge in edges])
+    notes.append(f"edges left out by where: {len(edges) - len(kept):,}")
+    return [edges[k] for k in kept]
+
+
+def _doubts(edges: list[ListedEdge], weight_attribute: str | None) -> dict[str, str]:
+    for name in _attribute_names(edges):
+        values = [edge.attributes.get(name, "") for edge in edges]
+        if name != weight_attribute and (doubt := doubt_types(name, title=f"the attribute {name!r}", values=values)):
+            return {"types": doubt}
+    return {}
+
+
+def _given_attribute(setting: str, given: object, names: list[str]) -> str:
+    found = [name for name in names if name == given] or [name for name in names if word(name) == word(str(given))]
+    if len(found) > 1:
+        raise InputError(f"the attributes {listing(found)} could each be the {setting}. Set {setting} to one.")
+    if not found:
+        hint = suggest(given, names) if names else "The edges have none."
+        raise InputError(f"{setting}: there is no edge attribute {given!r}. {hint}")
+    return found[0]
+
+
+def _weight_attribute(edges: list[ListedEdge], settings: NetworkSettings) -> str | None:
     """The attribute that the setting `weight` names, or else the one with a usual name."""
-    if weight is False:
+    if settings.weight is False:
         return None
+    if settings.weight is not None:
+        return _given_attribute("weight", settings.weight, _attribute_names(edges))
     examples = {name: value for edge in edges for name, value in edge.attributes.items()}
-    if isinstance(weight, str) and weight in examples:
-        return weight
-    for words in (WEIGHTS, ALSO_WEIGHTS) if weight is None else ({word(str(weight))},):
+    for words in (WEIGHTS, ALSO_WEIGHTS):
         found = [name for name in examples if word(name) in words]
         if len(found) > 1:
             raise InputError(f"the attributes {listing(found)} could each be the weight. Set weight to one.")
         if found:
             return found[0]
-    if weight is not None:
-        hint = suggest(weight, examples) if examples else "The edges have none."
-        raise InputError(f"weight: there is no edge attribute {weight!r}. {hint}")
     if numeric := [name for name, value in examples.items() if is_number(value) and word(name) not in NOT_WEIGHTS]:
         raise InputError(
             f"the edge attribute {listing(numeric)} may or may not be a weight. Set weight to its name, or to false."

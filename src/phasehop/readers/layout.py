@@ -1,7 +1,8 @@
 """Tell a table's titles, header and data apart.
 
 The rows well below the top show what data looks like. The header is a row with names that the caller knows, or
-else a full row of text above the first row of data. Whatever comes before is a title.
+else a full row of text above the first row of data. Whatever comes before is a title. A title may be the
+declaration of another format, or a faulty row of data, so one that no header sets apart gets a warning.
 """
 
 import re
@@ -10,7 +11,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from phasehop.errors import InputError
-from phasehop.readers.cells import counts_up, is_missing, is_number, listing, word
+from phasehop.readers.cells import are_integers, counts_from, counts_up, is_count, is_missing, is_number, listing, word
 from phasehop.readers.columns import Columns, as_columns, with_units_rejoined
 from phasehop.readers.table import WHITESPACE, CellTable, Row
 
@@ -19,6 +20,7 @@ HeaderTest = Callable[[Row], bool]  # Whether a row has column names that the ca
 TOP_ROWS = 30  # The header is looked for in this many rows.
 LEFT_COLUMNS = 50  # A row is judged by this many cells, so that wide matrices stay quick.
 SET_HEADER = "Set header to true or false."
+MAY_BE_HEADER = "first row"  # The kind of doubt that the number of oscillators may settle.
 _SAMPLED_ROWS = 100  # The second half of these lies below the top rows.
 _SPOILT_NUMBER = re.compile(r"[-+−<>~=$€'\"]*[.,]?\d\S*(?: \S+)?")  # such as <0.5, 1.O or 3 nS
 
@@ -120,7 +122,39 @@ def find_columns(table: CellTable, header: bool | None, is_known: HeaderTest, he
         _drop_repeated_headers(data, names)
     if not data.rows:
         raise InputError("the file has a header but no data.")
+    if header is None:
+        data.doubts = _doubts(table, start, data, has_header)
     return as_columns(data, names)
+
+
+def _doubts(table: CellTable, start: int, data: CellTable, has_header: bool) -> dict[str, str]:
+    """Warnings about the titles above row `start`, and about a first row of data that may be none."""
+    doubts = {}
+    title_cells = {cell for row in table.rows[:start] for cell in row if cell}
+    if title_cells and (not has_header or any(not title_cells.isdisjoint(row) for row in data.rows)):
+        doubts["titles"] = (
+            f"{table.place(0)} ({' '.join(table.rows[0]).strip()[:60]!r}) is skipped as a title, but may be data or "
+            f"say what the rows mean. If it is a title, start it with '# ' or set header to {str(has_header).lower()}."
+        )
+    if not has_header and len(data.rows) > 1 and (rival := _other_meaning_of_first_row(data)):
+        doubts[MAY_BE_HEADER] = f"{data.place(0)} ({listing(data.rows[0])}) is read as data, but may be {rival}. "
+        doubts[MAY_BE_HEADER] += SET_HEADER
+    return doubts
+
+
+def _other_meaning_of_first_row(data: CellTable) -> str | None:
+    first, *below = data.rows
+    if counts_from(0, first):
+        # '0 1' starts many edge lists. pandas seldom parts cells by spaces, so there it takes a second sign.
+        is_apart = first in below or not set(first[:2]) & {cell for row in below for cell in row[:2]}
+        if data.delimiter != WHITESPACE or is_apart:
+            return "the header that pandas gives unnamed columns"
+    if first[-1] == str(len(below)) and all(map(is_count, first)):
+        if len(first) == 1 and not are_integers(row[0] for row in below):
+            return "the number of values"
+        if len(first) in (2, 3) and len({cell for row in below for cell in row[:2]}) <= int(first[0]):
+            return "the numbers of nodes and edges"
+    return None
 
 
 def _known_header(pattern: _DataPattern, is_known: HeaderTest) -> int | None:
@@ -169,6 +203,8 @@ def _is_header(pattern: _DataPattern, i: int) -> bool:
     row = pattern.table.rows[i]
     corner = row[min(pattern.margin, len(row) - 1)]
     if not corner and counts_up(row[pattern.margin + 1 :]):  # pandas numbers unnamed columns.
+        return True
+    if counts_from(0, row) and pattern.text_columns and not pattern.recurs(row):  # The same, above names.
         return True
     if pattern.is_data(row):
         return False

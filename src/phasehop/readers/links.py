@@ -22,8 +22,13 @@ class Links:
     place: Place  # where entry k is in the file
     kind: str  # the format, as the notes name it
     labels: list[str] | None = None
+    aliases: list[list[str]] = field(default_factory=list)  # other names that the file gives to all nodes
+    nodes_are_declared: bool = True  # If not, any name in an edge makes a node, and so would a slip.
     directed: bool | None = None  # what the file declares, or its format implies
+    direction_is_assumed: bool = False  # as in a bare matrix, which doesn't say whether rows or columns listen
+    reverse_is_repeat: bool = False  # if undirected: whether b–a after a–b is the same edge, or a parallel one
     notes: list[str] = field(default_factory=list)
+    doubts: dict[str, str] = field(default_factory=dict)  # warnings, by their kind
 
 
 def check_size(shape: Sequence[int], entries: int = 0) -> None:

@@ -6,21 +6,26 @@ import numpy as np
 
 from phasehop.arrays import Ints
 from phasehop.errors import InputError
-from phasehop.readers.cells import Place
+from phasehop.readers.cells import Place, is_count
 from phasehop.readers.decimals import parse_numbers
 from phasehop.readers.links import Links, check_size
 from phasehop.readers.settings import NetworkSettings
 from phasehop.readers.table import CellTable, Row
+from phasehop.readers.text import HEAD_BYTES
 
 _BANNER = re.compile(
     r"(?i)\s*%+matrixmarket\s+matrix\s+(?P<layout>coordinate|array)"
-    r"\s+(?P<values>real|double|integer|pattern)\s+(?P<symmetry>general|symmetric)"
+    r"\s+(?P<values>real|double|integer|unsigned-integer|pattern)\s+(?P<symmetry>general|symmetric)"
 )
-_COUNT = re.compile(r"\d{1,100}")
 
 
 def read_market(text: str, settings: NetworkSettings) -> Links:
     banner = _BANNER.match(text)
+    if not banner and "matrixmarket" not in text[:HEAD_BYTES].lower():
+        raise InputError(
+            "the suffix says MatrixMarket, but the banner is missing. If this is a plain edge list, with no line of "
+            "sizes, set format to edges. Else add a first line such as '%%MatrixMarket matrix coordinate real general'."
+        )
     if not banner:
         raise InputError(
             "line 1 must be '%%MatrixMarket matrix', then coordinate or array, "
@@ -59,6 +64,7 @@ def read_market(text: str, settings: NetworkSettings) -> Links:
         place=table.place,
         kind="MatrixMarket matrix",
         directed=not symmetric,
+        direction_is_assumed=True,
         notes=notes,
     )
 
@@ -67,7 +73,7 @@ def _take_size_line(table: CellTable, dense: bool, symmetric: bool) -> int:
     """Remove the first row, check the rest against the sizes in it, and return the number of nodes."""
     line = table.lines.pop(0) if table.rows else 2
     sizes = table.rows.pop(0) if table.rows else ()
-    if len(sizes) != (2 if dense else 3) or not all(map(_COUNT.fullmatch, sizes)):
+    if len(sizes) != (2 if dense else 3) or not all(map(is_count, sizes)):
         raise InputError(f"line {line} must give the numbers of rows, columns{'' if dense else ' and entries'}.")
     n = int(sizes[0])
     if dense:

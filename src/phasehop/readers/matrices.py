@@ -10,7 +10,7 @@ from phasehop.readers import cells
 from phasehop.readers.cells import Place, are_integers, counts_up, is_number, listing, node_name
 from phasehop.readers.columns import Columns
 from phasehop.readers.decimals import parse_numbers
-from phasehop.readers.layout import SET_HEADER, TOP_ROWS
+from phasehop.readers.layout import MAY_BE_HEADER, SET_HEADER, TOP_ROWS
 from phasehop.readers.links import Links, check_size
 from phasehop.readers.table import CellTable, Row, trimmed
 
@@ -46,8 +46,8 @@ def _matrix_columns(head: Row, below: list[Row]) -> list[int]:
         if side in weights or not len(names) == len(weights) == len(below):
             continue
         others = [j for j, name in enumerate(head) if name not in names and j != side]
-        # A column of numbers may be a node whose row was lost, so only text with a heading is dropped.
-        if not any(is_number(row[j]) or (row[j] and not head[j]) for row in below for j in others):
+        # A column of numbers may be a node whose row was lost, so only text is dropped: groups and remarks.
+        if not any(is_number(row[j]) for row in below for j in others):
             return [side, *weights]
     return []
 
@@ -63,6 +63,8 @@ def labelled_header(table: CellTable, header: bool | None) -> int | None:
         row_names = {next(filter(None, below)) for below in table.rows[i + 1 :]}
         if len(corner) > 1 or len(row_names) < n or set(names) != row_names:
             continue
+        if i > 0 and all(map(is_number, row + table.rows[i - 1])):  # Weights that match by chance.
+            continue
         could_be_weights = not header and corner and is_number(corner[0])
         if could_be_weights and n > 2 and counts_up(names):
             raise InputError(f"{table.place(i)} could hold the nodes' ids or weights. {SET_HEADER}")
@@ -70,6 +72,33 @@ def labelled_header(table: CellTable, header: bool | None) -> int | None:
         if has_room_for_row_names and not could_be_weights:
             return i
     return None
+
+
+def numbered_header(table: CellTable, is_known_matrix: bool) -> int | None:
+    """The row that numbers the columns of a square of weights below it, as pandas writes without its index."""
+    n = len(table.rows[-1])
+    i = len(table.rows) - n - 1
+    if not 0 <= i < TOP_ROWS or len(table.rows[i]) != n or not counts_up(list(map(node_name, table.rows[i]))):
+        return None
+    if i > 0 and any(map(is_number, table.rows[i - 1][:1])):
+        return None
+    square = table.rows[i + 1 :]
+    if not all(len(row) == n and all(map(is_number, row[:2])) for row in square):
+        return None
+    could_be_edges = n <= _PLAIN_EDGE_WIDTH and are_integers(node_name(cell) for row in square for cell in row[:2])
+    return i if is_known_matrix or not could_be_edges else None
+
+
+def refuse_unequal_sides(table: CellTable) -> None:
+    """Refuse a matrix whose rows and columns share only some names, which would else be taken for an edge list."""
+    for i, head in enumerate(table.rows[:TOP_ROWS]):
+        column_names = set(head[1:]) - {""}
+        if head[0] or len(column_names) <= _PLAIN_EDGE_WIDTH or any(map(is_number, head)):
+            continue
+        margin = next(j for j, cell in enumerate(head) if cell)
+        row_names = {row[margin - 1] for row in table.rows[i + 1 :] if len(row) >= margin} - {""}
+        if margin > 1 and row_names != column_names and len(row_names & column_names) > len(row_names) / 2:
+            raise _unequal_sides(row_names, column_names)
 
 
 def is_matrix(columns: Columns) -> bool:
@@ -159,7 +188,10 @@ def read_matrix(columns: Columns) -> Links:
         kind="matrix",
         labels=labels,
         directed=True,
+        direction_is_assumed=True,
         notes=table.notes + notes,
+        # A square's first row can't be spared, so it is no header.
+        doubts={kind: doubt for kind, doubt in table.doubts.items() if kind != MAY_BE_HEADER},
     )
 
 
@@ -187,8 +219,12 @@ def match_sides(
             return row_names, in_order
         if counts_up(row_names):
             return column_names, in_order
-    raise InputError(
-        f"rows and columns must name the same nodes, but only the rows have "
-        f"{listing(sorted({*row_names} - {*column_names}))} "
-        f"and only the columns have {listing(sorted({*column_names} - {*row_names}))}."
+    raise _unequal_sides(set(row_names), set(column_names))
+
+
+def _unequal_sides(row_names: set[str], column_names: set[str]) -> InputError:
+    return InputError(
+        "rows and columns must name the same nodes, but only the rows have "
+        f"{listing(sorted(row_names - column_names)) or 'none'} "
+        f"and only the columns have {listing(sorted(column_names - row_names)) or 'none'}."
     )

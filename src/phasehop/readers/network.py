@@ -1,14 +1,16 @@
 """Read a network from any supported file."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Literal
 
 from scipy import sparse
 
-from phasehop.errors import InputError, choose, located
+from phasehop.errors import InputError, choose, located, warn_of_input
 from phasehop.readers.assembly import assemble
-from phasehop.readers.content import FilePath, read_content
-from phasehop.readers.formats import COLUMN_SETTINGS, FileFormat, recognise
-from phasehop.readers.settings import Column, NetworkSettings, OptionalColumn, check_flags
+from phasehop.readers.content import read_content
+from phasehop.readers.files import FilePath
+from phasehop.readers.formats import COLUMN_SETTINGS, COMMON_SETTINGS, LAYOUTS, FileFormat, recognise
+from phasehop.readers.settings import Column, NetworkSettings, OptionalColumn
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +22,8 @@ class Network:
         labels: The nodes' names, in the matrix's order.
         notes: How the file was read, a line each, as `phasehop check` prints them.
         labelled: False if the file names no nodes. The labels are then "0", "1", ….
+        aliases: Other names that the file gives to all nodes, such as ids beside labels. Frequencies may use them.
+        doubts: The warnings that reading gave, by their kind.
 
     Example:
         >>> import pathlib, phasehop as ph
@@ -35,6 +39,8 @@ class Network:
     labels: list[str]
     notes: tuple[str, ...]
     labelled: bool
+    aliases: tuple[list[str], ...] = ()
+    doubts: dict[str, str] = field(default_factory=dict)
 
 
 def read_network(
@@ -43,17 +49,20 @@ def read_network(
     *,
     format: str | None = None,
     transpose: bool = False,
+    sum_directions: bool | None = None,
+    exact_names: bool | None = None,
     header: bool | None = None,
     source: Column | None = None,
     target: Column | None = None,
     weight: OptionalColumn = None,
+    where: str | Literal[False] | None = None,
     sheet: str | int | None = None,
     variable: str | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Network:
-    """Read an edge list or matrix (text, xlsx, .npy, .npz, .mat), GraphML, GML or MatrixMarket file.
+    """Read an edge list, a matrix or a graph file, compressed or not. docs/input-files.md lists the formats.
 
     An edge's target listens to its source, and row i of a matrix lists the inputs of i. Whatever is left unset
     is detected from the file.
@@ -62,14 +71,18 @@ def read_network(
         path: The file.
         directed: True takes the edges as listed, and False makes each act both ways. An edge list needs it
             unless each edge has an equal edge back.
-        format: "edges" or "matrix", for a table or an array that could be either.
+        format: "edges", "matrix" or "adjlist", for a file that doesn't show which it is.
         transpose: Reverse every edge.
+        sum_directions: Make the network undirected, with the sum of each pair's two directions as its weight.
+        exact_names: Take names that look alike, such as 'AVA' and 'ava', for two nodes without a warning.
         header: Whether a table's first row, below any titles, names the columns.
         source: The column of the edges' sources: its name, or its position from 1.
         target: The column of their targets, likewise.
         weight: The column or edge attribute of their weights. False gives each edge the weight 1.
+        where: Keep only the edges with a value in a column or attribute, as in "Type=chemical". Part several
+            values with |. False keeps all, without a warning about their types.
         sheet: A workbook's sheet: its name, or its position from 1.
-        variable: The name of the array in a .mat or .npz file.
+        variable: The array in a .mat or .npz file, or the member of a zip or tar archive.
         delimiter: The character between a table's columns, or "tab" or "whitespace".
         decimal: The decimal mark, "." or ",".
         encoding: The text's encoding, such as "cp1251".
@@ -81,6 +94,10 @@ def read_network(
         InputError: The file is missing, damaged or too large; a weight is negative or not finite; a setting does
             not apply; or the file has two readings. The message names the place, and the setting that decides.
 
+    Warns:
+        InputWarning: The reading is the usual one, but may be wrong for this file. The message names the setting
+            that settles it.
+
     Example:
         >>> import pathlib, phasehop as ph
         >>> _ = pathlib.Path("wiring.csv").write_text("source,target,weight\\na,b,0.5\\nb,c,2\\n")
@@ -91,29 +108,51 @@ def read_network(
         [[0.0, 0.0, 0.0], [0.5, 0.0, 0.0], [0.0, 2.0, 0.0]]
     """
     with located(path):
-        check_flags(directed=directed, transpose=transpose)
         settings = NetworkSettings(
-            format=None if format is None else choose("format", format, ("edges", "matrix")),
+            directed=directed,
+            format=None if format is None else choose("format", format, LAYOUTS),
+            transpose=transpose,
+            sum_directions=sum_directions,
+            exact_names=exact_names,
             header=header,
             source=source,
             target=target,
             weight=weight,
+            where=where,
             sheet=sheet,
             variable=variable,
             delimiter=delimiter,
             decimal=decimal,
             encoding=encoding,
         )
-        content = read_content(path)
-        file_format = recognise(content)
+    network = load_network(path, settings)
+    for doubt in network.doubts.values():
+        warn_of_input(f"{path}: {doubt}")
+    return network
+
+
+def load_network(path: FilePath, settings: NetworkSettings) -> Network:
+    """As `read_network`, but it leaves the warnings to the caller, who may know enough to settle them."""
+    with located(path):
+        content = read_content(path, settings.variable)
+        settings = replace(settings, variable=content.variable)
+        file_format = recognise(content, settings)
         links = file_format.read(content, _applied_to(file_format, settings))
-        matrix, labels, notes = assemble(links, directed=directed, transpose=transpose)
-    return Network(matrix=matrix, labels=labels, notes=tuple(notes), labelled=links.labels is not None)
+        links.notes[:0] = content.notes
+        matrix, links = assemble(links, settings)
+    return Network(
+        matrix=matrix,
+        labels=links.labels or list(map(str, range(links.size))),
+        notes=tuple(links.notes),
+        labelled=links.labels is not None,
+        aliases=tuple(links.aliases),
+        doubts=links.doubts,
+    )
 
 
 def _applied_to(file_format: FileFormat, settings: NetworkSettings) -> NetworkSettings:
     """The settings, if the format takes them all. To name a column is to say that the file lists edges."""
-    if unused := settings.given() - file_format.settings - {"format"}:
+    if unused := settings.given() - file_format.settings - COMMON_SETTINGS:
         raise InputError(f"{min(unused)} does not apply to a {file_format.name} file. Remove the setting.")
     if columns := settings.given() & COLUMN_SETTINGS:
         if settings.format == "matrix":

@@ -15,6 +15,7 @@ class CellTable:
     lines: list[int] = field(default_factory=list)  # where each row is in the file, from 1
     comments: dict[int, Row] = field(default_factory=dict)  # by line, since one may be the header
     notes: list[str] = field(default_factory=list)
+    doubts: dict[str, str] = field(default_factory=dict)  # warnings, by their kind
     delimiter: str | None = None  # None for a sheet, or a single column
     decimal: str | None = None  # as the user set it
     unit: str = "line"  # what messages call a row

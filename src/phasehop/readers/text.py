@@ -4,16 +4,16 @@ import codecs
 import re
 
 from phasehop.errors import InputError, located
-from phasehop.readers.content import FilePath, read_bytes
+from phasehop.readers.files import FilePath, read_bytes
 
 HEAD_BYTES = 4096  # A file's encoding and format are judged by this much of its start.
+OLD_OFFICE = b"\xd0\xcf\x11\xe0"  # how an .xls workbook starts
 
 _BYTE_ORDER_MARK = "\ufeff"
 # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
 _WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _COMPRESSED = (b"\x1f\x8b", b"PK\x03\x04", b"\xfd7zXZ", b"BZh91AY")
-_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _XML_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)")
 _COMMENT = re.compile(rb"(?m)(?:^|[ \t])#[^\r\n]*")
 # Western text has lone accents, while other scripts come in runs.
@@ -35,8 +35,8 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, list[str]]:
     """The text, and notes on what was assumed. A byte-order mark is certain, so it beats `encoding`."""
     if data.startswith(_COMPRESSED):
         raise InputError("this is a compressed file, not text. Unpack it first.")
-    if data.startswith(_OLD_OFFICE):
-        raise InputError("this is an old or password-protected Office file. Save it as plain .xlsx or .csv.")
+    if data.startswith(OLD_OFFICE):
+        raise InputError("this is an Office file, not text.")
     notes = []
     encoding = _marked_encoding(data) or encoding
     if encoding is None:

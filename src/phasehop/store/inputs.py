@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from phasehop import limits
 from phasehop.errors import InputError
+from phasehop.readers.files import whole_suffix
 from phasehop.store.files import HASH_DIGITS, file_hash, write_bytes
 
 # A longer setting is stored once, and not in each of its records. Seeds come from records, so this must not change.
@@ -54,7 +55,7 @@ class Inputs:
     def _copy_name(self, path: Path) -> str:
         if path not in self._copy_names:
             limits.require(f"{path}: the size in bytes", path.stat().st_size, limits.FILE_BYTES)
-            self._copy_names[path] = file_hash(path) + path.suffix.lower()  # readers go by the suffix
+            self._copy_names[path] = file_hash(path) + whole_suffix(path)  # readers go by the suffix
         return self._copy_names[path]
 
     def save(self, folder: Path) -> None:
@@ -84,13 +85,13 @@ def restore(recorded: Any, folder: Path) -> Any:
     name = stored_name(recorded)
     if name is None:
         return recorded
-    content = _read_checked(folder / name)
+    content = _read_checked(folder / name, is_list="stored" in recorded)
     return content if "stored" in recorded else recorded | {"file": str(folder / name)}
 
 
 @lru_cache(maxsize=8)  # neighbouring tasks share their few inputs
-def _read_checked(copy: Path) -> Any:
-    """Check a copy, and give its content if it is JSON."""
+def _read_checked(copy: Path, is_list: bool) -> Any:
+    """Check a copy, and give its content if it is a long list."""
     if not is_intact(copy):
         raise InputError(f"{copy}: this copy of an input is missing or damaged. Run snakemake again to restore it.")
-    return json.loads(copy.read_bytes()) if copy.suffix == ".json" else None
+    return json.loads(copy.read_bytes()) if is_list else None

@@ -4,10 +4,9 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from phasehop.config.grid import Case
-from phasehop.model import specs
+from phasehop.errors import held_warnings
+from phasehop.model import files, specs
 from phasehop.readers.curves import read_curve
-from phasehop.readers.frequencies import read_frequencies
-from phasehop.readers.network import read_network
 from phasehop.store.inputs import canonical
 from phasehop.sweep.plan import Plan
 
@@ -23,31 +22,34 @@ class _FileReading(NamedTuple):
 def file_notes(plan: Plan) -> Iterator[str]:
     """Lines for each file, then for frequencies that might reach the wrong nodes."""
     cases = [case for study in plan.studies.values() for case in study.cases]
+    sizes = {point["N"] for study in plan.studies.values() for point in study.points if "N" in point}
     readings: dict[str, _FileReading] = {}  # by the canonical text of the setting that names the file
     for case in cases:
         for setting in specs.VARIANTS:
             for given in (value.live for value in case.axes[setting]):
                 if isinstance(given, dict) and "file" in given and canonical(given) not in readings:
-                    reading = readings[canonical(given)] = _read(setting, given)
+                    reading = readings[canonical(given)] = _read(setting, given, sizes)
                     yield reading.title
                     yield from (f"  {note}" for note in reading.notes)
     labels = {text: reading.labels for text, reading in readings.items() if reading.labels is not None}
     yield from dict.fromkeys(note for case in cases for note in _matched_by_position(case, labels))
 
 
-def _read(setting: str, given: dict[str, object]) -> _FileReading:
+def _read(setting: str, given: dict[str, object], sizes: set[int]) -> _FileReading:
+    """`sizes` are the plan's numbers of oscillators, which may have settled what a first row is."""
     spec = specs.parse_setting(setting, given)
     assert isinstance(spec, specs.TableFile)
     title = f"{spec.file} ({setting})"
-    if setting == "omega":
-        frequencies = read_frequencies(spec.file, **spec.reader_options())
+    if isinstance(spec, specs.FrequencyFile):
+        frequencies = files.settled(files.frequency_readings(spec), sizes)
         return _FileReading(title=title, notes=frequencies.notes, labels=frequencies.labels)
     if isinstance(spec, specs.NetworkFile):
-        network = read_network(spec.file, **spec.reader_options())
+        network = files.settled(files.network_readings(spec), sizes)
         free = int((network.matrix.sum(axis=1) == 0).sum())
         notes = [*network.notes, f"normalize: {spec.normalize}", f"nodes without inputs, which run free: {free:,}"]
         return _FileReading(title=title, notes=notes, labels=network.labels if network.labelled else None)
-    _theta, _values, curve_notes = read_curve(spec.file, **spec.reader_options())
+    with held_warnings():  # The plan has them.
+        _theta, _values, curve_notes = read_curve(spec.file, **spec.reader_options())
     return _FileReading(title=title, notes=curve_notes, labels=None)
 
 

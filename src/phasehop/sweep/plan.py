@@ -11,7 +11,7 @@ from phasehop.config.grid import Case, expand_study
 from phasehop.config.points import Grid, Task
 from phasehop.config.selections import check_selections
 from phasehop.config.source import Source
-from phasehop.errors import InputError, located
+from phasehop.errors import InputError, held_warnings, located
 from phasehop.store.inputs import Inputs
 from phasehop.store.shards import Stock, shard_name, take_stock
 from phasehop.sweep.packing import default_shard_seconds, pack
@@ -57,6 +57,7 @@ class Plan:
     inputs: Inputs
     faults: dict[Path, str]  # files among the shards that can't be used, and why
     shard_seconds: float  # the estimated work that a shard aims at
+    warnings: list[str]  # about input files that may be misread
 
 
 def make_plan(source: Source, *, cluster: bool = False) -> Plan:
@@ -64,7 +65,7 @@ def make_plan(source: Source, *, cluster: bool = False) -> Plan:
     config = source.config
     inputs = Inputs(source.find)
     stock = take_stock(source.results)
-    with located(source.name):
+    with located(source.name), held_warnings() as warnings:
         if config.manuscript:
             with located("manuscript"):
                 source.find(config.manuscript)
@@ -78,7 +79,14 @@ def make_plan(source: Source, *, cluster: bool = False) -> Plan:
         check_selections(source, studies)
     shard_seconds = config.shard_seconds or default_shard_seconds(work.seconds, cluster=cluster)
     _assign_shards(studies.values(), stock, shard_seconds)
-    return Plan(source=source, studies=studies, inputs=inputs, faults=stock.faults, shard_seconds=shard_seconds)
+    return Plan(
+        source=source,
+        studies=studies,
+        inputs=inputs,
+        faults=stock.faults,
+        shard_seconds=shard_seconds,
+        warnings=warnings,
+    )
 
 
 def _expand_studies(source: Source, inputs: Inputs) -> dict[str, StudyPlan]:

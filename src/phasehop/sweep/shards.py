@@ -10,7 +10,8 @@ from typing import Any
 
 from phasehop.config.builder import Builder
 from phasehop.config.tasks import Record, fingerprint, run_seed, task_key
-from phasehop.errors import InputError, located
+from phasehop.errors import InputError, held_warnings, located
+from phasehop.measures.base import Request
 from phasehop.measures.execution import execute
 from phasehop.store.inputs import restore, stored_name
 from phasehop.store.locations import Results
@@ -20,9 +21,17 @@ from phasehop.store.shards import FinishedTask, shard_name, write_shard
 _REPORT_SECONDS = 20  # between two lines of progress; docs/clusters.md states it
 
 
+class _QuietBuilder(Builder):
+    """Planning has warned of any doubtful input file already, and under the user's name for it."""
+
+    def request(self, record: Record, seed: int = 0) -> Request:
+        with held_warnings():
+            return super().request(record, seed)
+
+
 def builder_for(results: Results) -> Builder:
     """A builder that reads the copies in `inputs/`, and never the user's own files."""
-    return Builder(partial(restore, folder=results.inputs))
+    return _QuietBuilder(partial(restore, folder=results.inputs))
 
 
 def compute(record: Record, builder: Builder, **how: Any) -> dict[str, Any]:

@@ -56,6 +56,8 @@ class Sweep:
         atexit.register(gc.freeze)
         source = self._source
         plan = make_plan(source, cluster=cluster)
+        for warning in plan.warnings:
+            _report(f"warning: {warning}")
         save_plan(plan, _report)
         self.studies = plan.studies
         if self.has_paper:
