@@ -85,6 +85,15 @@ def test_workbooks_from_libreoffice(name):
         read_network(path, directed=True, sheet="date")
 
 
+def test_an_xls_file_whose_sectors_run_in_a_circle(save):
+    data = bytearray((INPUTS / "small.xls").read_bytes())
+    assert edges(read_network(save(bytes(data)), directed=True)) == NAMED_CHAIN
+    (table_sector,) = struct.unpack_from("<i", data, 60)  # where the table of short sectors is
+    struct.pack_into("<i", data, 512 * (table_sector + 1) + 4, 0)  # The second now leads back to the first.
+    with pytest.raises(InputError, match="run in a circle"):
+        read_network(save(bytes(data)))
+
+
 def test_ods_from_pandas():
     assert edges(read_network(INPUTS / "pandas.ods", directed=True)) == NAMED_CHAIN
 

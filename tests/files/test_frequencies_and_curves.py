@@ -12,6 +12,8 @@ from phasehop.readers.frequencies import read_frequencies
         ("0.75\n-1.25\n2\n", None),
         ("0.75, −1.25, 2", None),
         ("0,75;-1,25;2", None),
+        ("[0.75, -1.25, 2]", None),
+        ('{"a": 0.75, "b": -1.25, "c": 2}', "abc"),
         ("Measured in May\n\nOmega (rad/s)\n0,75\n-1,25\n2\n", None),
         ('Report\n""\nomega\n0.75\n-1.25\n2\n', None),
         ("My own values\n0.75\n-1.25\n2\n", None),

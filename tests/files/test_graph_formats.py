@@ -23,6 +23,7 @@ READ = {
     "Pajek": ((INPUTS / "path.net").read_text(), PATH),
     "Pajek, empty arcs": ("% by hand\n*Network x\n" + VERTICES + "*Arcs\n*Edges\n1 2\n2 3 1 c Blue\n", PATH),
     "Pajek, mixed": (VERTICES + "*Arcs\n1 2 2\n*Edges\n2 3 3\n3 3 5\n", CHAIN | {("c", "b"): 3, ("c", "c"): 5}),
+    "Pajek, long comments": ("% by hand\n" * 500 + VERTICES + "*Edges\n1 2\n2 3\n", PATH),
     "Pajek, lists": (VERTICES + "*Edgeslist\n2 1 3\n", PATH),
     "Pajek, matrix": (VERTICES + "*Matrix\n0 2 0\n0 0 3\n0 0 0\n", CHAIN),
     "Pajek, two modes": ("*Vertices 3 1\n1 b\n2 a\n3 c\n*Matrix\n1 1\n", PATH),

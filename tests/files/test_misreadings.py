@@ -114,6 +114,7 @@ def test_a_doubtful_reading_is_kept_with_a_warning(save, content, warning, remed
     "content",
     [
         "0 1\n0 2\n1 2\n",
+        pytest.param("# licence\n" * 500 + "1 2\n2 3\n3 4\n", id="long comments"),
         "1,2\n2,3\n3,4\n",
         "1 2 3\n2 3 1\n3 1 2\n1 4 1\n",
         "1 2 5000\n2 3 120\n3 4 98000\n4 1 7\n",
@@ -191,6 +192,18 @@ def test_a_list_of_events():
     assert edges(read_network(path, directed=False, sum_directions=True)) == both_ways({("a", "b"): 3, ("b", "c"): 1})
     with pytest.raises(InputError, match="directed is true"):
         read_network(path, directed=True, sum_directions=True)
+
+
+def test_events_that_happen_to_balance(save):
+    path = save("from,to\na,b\nb,a\nb,c\nb,c\n")
+    with pytest.warns(InputWarning, match="Set sum_directions"):
+        assert edges(read_network(path, directed=False))["a", "b"] == 1
+    assert edges(read_network(path, directed=False, sum_directions=False))["a", "b"] == 1
+    assert edges(read_network(path, sum_directions=True))["a", "b"] == 2
+
+
+def test_comments_that_head_parts_of_a_list_declare_nothing(save):
+    assert read_network(save("# undirected\n1 2\n2 1\n# directed\n2 3\n"), directed=True).matrix.nnz == 3
 
 
 def test_summing_directions_does_not_double_a_self_loop(save):

@@ -87,6 +87,7 @@ WRITERS = {
     "no_index.csv": lambda matrix, file: pd.DataFrame(matrix).to_csv(file, index=False),
     "matrix.xlsx": lambda matrix, file: pd.DataFrame(matrix).to_excel(file),
     "matrix.json": lambda matrix, file: pd.DataFrame(matrix).to_json(file),
+    "values.json": lambda matrix, file: as_json(matrix.tolist(), file),
     "matrix.parquet": lambda matrix, file: pd.DataFrame(matrix).to_parquet(file),
     "edges.csv": lambda matrix, file: edge_frame(matrix).to_csv(file),
     "edges.xlsx": lambda matrix, file: edge_frame(matrix).to_excel(file),

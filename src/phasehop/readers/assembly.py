@@ -37,6 +37,11 @@ def assemble(links: Links, settings: NetworkSettings) -> tuple[Sparse, Links]:
     doubts = dict(links.doubts)
     if not links.nodes_are_declared and not settings.exact_names and (doubt := doubt_names(labels)):
         doubts["names"] = doubt
+    if settings.directed is False and settings.sum_directions is None and _looks_like_events(links, listed):
+        doubts["events"] = (
+            "rows repeat, as in a list of events, but a pair that is listed in both directions counts only once. "
+            "Set sum_directions to true to count every row, or else to false."
+        )
     example = _example_edge(matrix, labels)
     if direction == "directed" and links.direction_is_assumed and settings.directed is None:
         doubts |= _doubt_direction(matrix, example, settings.transpose)
@@ -46,6 +51,14 @@ def assemble(links: Links, settings: NetworkSettings) -> tuple[Sparse, Links]:
     if example:
         notes.append(f"for example: {example}")
     return matrix, replace(links, notes=notes, doubts=doubts)
+
+
+def _looks_like_events(links: Links, listed: Sparse) -> bool:
+    """Whether unweighted rows repeat, and only some pairs come in both directions, as they would by chance."""
+    if links.directed is not None or not (links.weights == 1).all() or listed.nnz == len(links.weights):
+        return False
+    has_mutual_pairs = sparse.triu(listed.minimum(listed.T), 1).count_nonzero()
+    return bool(has_mutual_pairs and (listed != listed.T).nnz)
 
 
 def _example_edge(matrix: Sparse, labels: list[str]) -> str | None:

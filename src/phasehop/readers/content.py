@@ -9,8 +9,8 @@ from phasehop.errors import InputError, suggest
 from phasehop.readers.archives import Archive, compression_of, decompressed, open_archive
 from phasehop.readers.cells import listing
 from phasehop.readers.files import FilePath, format_suffix, read_bytes
-from phasehop.readers.text import HEAD_BYTES
 
+_HEAD_BYTES = 2**16  # A format is looked for in this much, which leaves room for long comments before it.
 _MOST_LAYERS = 4  # A compressed tar file with compressed members has three.
 _NOT_DATA = re.compile(r"(?i)\.|readme|licen[cs]e|meta\.|.*\.(?:html?|pdf|md|png)$")
 # Names that say that a member is the network: KONECT's, The Virtual Brain's, and those of graph formats.
@@ -32,7 +32,7 @@ class Content:
     @cached_property
     def head(self) -> str:
         """The ASCII characters at the start, whatever the encoding, with LF line ends."""
-        start = self.data[:HEAD_BYTES].decode("ascii", "ignore")
+        start = self.data[:_HEAD_BYTES].decode("ascii", "ignore")
         return start.replace("\0", "").replace("\r\n", "\n").replace("\r", "\n")
 
     def opens_with(self, pattern: str) -> bool:

@@ -9,6 +9,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import islice
 
 from phasehop.errors import InputError
 from phasehop.readers.cells import is_number
@@ -18,7 +19,6 @@ _BY_NAME = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "whitespace
 _NAMES = {mark: name for name, mark in _BY_NAME.items()}
 _SPELLINGS = {**_BY_NAME, "\\t": "\t", "space": WHITESPACE}
 # The sample is long enough to outnumber any titles, and short enough to split five times over.
-_SEARCHED_LINES = 400
 _SAMPLED_LINES = 60
 # A comma that is no decimal mark and, with no space after it, is not the punctuation of a title.
 _PARTING_COMMA = re.compile(r"[^\d\s],\S|^,")
@@ -74,7 +74,7 @@ def _most_are_split(rows: list[Row]) -> bool:
 
 def detect_delimiter(lines: Sequence[str], decimal: str | None) -> str | None:
     """The delimiter of these lines, or None for a single column."""
-    sample = [line for line in lines[:_SEARCHED_LINES] if line.strip(" \t,;")][:_SAMPLED_LINES]
+    sample = list(islice((line for line in lines if line.strip(" \t,;")), _SAMPLED_LINES))
     trials = {delimiter: _Trial(sample, delimiter) for delimiter in _NAMES}
     fitting = {delimiter: trial for delimiter, trial in trials.items() if trial.fits()}
     if "," in fitting and _commas_are_decimal(sample, fitting, decimal):

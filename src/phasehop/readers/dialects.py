@@ -16,10 +16,8 @@ from phasehop.readers.settings import NetworkSettings
 from phasehop.readers.tables import read_table
 from phasehop.readers.text import decode
 
-KONECT_BANNER = (
-    r"%[ \t]*(?P<direction>sym|asym|bip)"
-    r"(?:[ \t,]+(?P<weights>(?:un|multi|pos|multipos)?weighted|positive|(?:multi)?signed|dynamic|lifetime))?[ \t,]*\n"
-)
+_KONECT_WEIGHTS = "(?:un|multi|pos|multipos)?weighted|positive|(?:multi)?signed|rating|dynamic|lifetime"
+KONECT_BANNER = rf"%[ \t]*(?P<direction>sym|asym|bip)(?:[ \t,]+(?P<weights>{_KONECT_WEIGHTS}).*)?[ \t,]*\n"
 _KONECT_COLUMNS = ("source", "target", "weight", "time")
 _ONE_EDGE_A_PAIR = ("unweighted", "posweighted", "signed", "weighted")
 

@@ -23,8 +23,9 @@ def doubt_types(name: str, title: str, values: Sequence[str]) -> str | None:
     types = sorted(value for value in set(values) if value and not value.startswith("#"))
     if not 2 <= len(types) <= _MOST_TYPES:
         return None
-    is_repeated_text = len(types) < len(values) and not any(is_number(value[:1]) for value in types)
-    if not (_TYPE_WORDS.search(word(name)) or (is_repeated_text and not all(map(is_number, types)))):
+    has_numbers = any(is_number(value.lstrip("+-")[:1]) for value in types)  # Dates count too.
+    is_repeated_text = len(types) < len(values) and not has_numbers
+    if not (is_repeated_text or _TYPE_WORDS.search(word(name))):
         return None
     return (
         f"{title} gives the edges several types ({listing(types)}), which are all added up. "
@@ -35,7 +36,7 @@ def doubt_types(name: str, title: str, values: Sequence[str]) -> str | None:
 def doubt_times(weights: Floats) -> str | None:
     """For a third column without a name. Times lie close together and far from 0, or else rise from row to row."""
     earliest, latest = weights.min(), weights.max()
-    like_a_clock = earliest >= _EARLIEST_YEAR and earliest < latest and latest / 2 < earliest
+    like_a_clock = earliest >= _EARLIEST_YEAR and latest / 2 < earliest
     like_a_log = (weights[1:] >= weights[:-1]).all() and len(np.unique(weights)) >= _LONG_RISE
     if not (like_a_clock or like_a_log):
         return None
@@ -63,7 +64,7 @@ def doubt_node_columns(columns: Columns) -> str | None:
 def doubt_meaning(columns: Columns, links: Links, suffix: str) -> str | None:
     """For a table whose comments or suffix hint that a row is not one edge between nodes of one kind."""
     comments = " ".join(" ".join(row) for row in columns.table.comments.values()).lower()
-    if re.search(r"bipartite|two-mode", comments) and np.intersect1d(links.sources, links.targets).size:
+    if re.search(r"\bbip\b|bipartite|two-mode", comments) and np.intersect1d(links.sources, links.targets).size:
         return (
             "a comment calls the network bipartite, but an id in both columns is read as one node. "
             "Make '% bip' the first line to keep the sides apart, or else set format to edges."

@@ -66,7 +66,7 @@ def read_edges(columns: Columns, settings: NetworkSettings) -> Links:
     if columns.width < 2:
         place = columns.table.place(0)
         raise InputError(f"{place} has one column, but an edge needs two. Set delimiter if it has more.")
-    columns, selector = _selected_rows(columns, settings.selection())
+    columns, selector = _selected_rows(columns, settings.edge_filter())
     table = columns.table
     weight = None if settings.weight is False else columns.find("weight", settings.weight, WEIGHTS, ALSO_WEIGHTS)
     source, target = _node_columns(columns, settings, taken={weight, selector})
@@ -93,15 +93,15 @@ def read_edges(columns: Columns, settings: NetworkSettings) -> Links:
     return links
 
 
-def _selected_rows(columns: Columns, selection: EdgeFilter | None) -> tuple[Columns, int | None]:
-    """The rows that the selection keeps, and the column that it goes by."""
-    if selection is None:
+def _selected_rows(columns: Columns, edge_filter: EdgeFilter | None) -> tuple[Columns, int | None]:
+    """The rows that the filter keeps, and the column that it goes by."""
+    if edge_filter is None:
         return columns, None
-    name = selection.column
+    name = edge_filter.column
     selector = columns.find("where", int(name) if is_count(name) else name)
     assert selector is not None
     table = columns.table
-    kept = selection.keeps(columns.cells(selector))
+    kept = edge_filter.keeps(columns.cells(selector))
     notes = [*table.notes, f"rows left out by where: {len(table.rows) - len(kept):,}"]
     table = replace(table, rows=[table.rows[i] for i in kept], lines=[table.lines[i] for i in kept], notes=notes)
     return Columns(table=table, names=columns.names), selector
@@ -117,9 +117,10 @@ def _doubt_types(columns: Columns, ignored: list[int]) -> str | None:
 
 def _declared_direction(columns: Columns, ignored: list[int]) -> bool | None:
     """Whether the edges are directed, if a comment says so, as SNAP's do, or a column, as Gephi's does."""
-    for comment in columns.table.comments.values():
-        if found := _DIRECTION_COMMENT.match(" ".join(comment)):
-            return not found["un"]
+    comments = (_DIRECTION_COMMENT.match(" ".join(comment)) for comment in columns.table.comments.values())
+    declared = {not found["un"] for found in comments if found}
+    if len(declared) == 1:  # With both, they only head parts of the list.
+        return declared.pop()
     for j in ignored:
         values = {cell.lower() for cell in set(columns.cells(j))}
         if values in ({"directed"}, {"undirected"}):

@@ -13,6 +13,7 @@ import openpyxl
 import xlrd
 
 from phasehop import limits
+from phasehop.errors import InputError
 from phasehop.readers.archives import ZIP_ERRORS
 from phasehop.readers.files import damaged_if
 from phasehop.readers.sheets import NumberedRow, Sheet, date_cell
@@ -75,9 +76,25 @@ def _result(cell: Any) -> object:
 
 
 def xls_sheets(data: bytes) -> list[Sheet]:
+    _refuse_circular_sectors(data)
     with damaged_if(_XLRD_ERRORS, "workbook"):
         pages = xlrd.open_workbook(file_contents=data, ragged_rows=True, logfile=io.StringIO()).sheets()
     return [Sheet(title=page.name, visible=not page.visibility, rows=partial(_xls_rows, page)) for page in pages]
+
+
+def _refuse_circular_sectors(data: bytes) -> None:
+    """A small workbook is a chain of short sectors. If damage closes it to a ring, xlrd follows it for ever."""
+    with damaged_if(_XLRD_ERRORS, "workbook"):
+        container = xlrd.compdoc.CompDoc(data, logfile=io.StringIO())
+    next_sector = container.SSAT
+    for stream in container.dirlist:
+        if stream.name.lower() in ("workbook", "book") and stream.tot_size < container.min_size_std_stream:
+            sector, visited = stream.first_SID, set()
+            while 0 <= sector < len(next_sector):
+                if sector in visited:
+                    raise InputError("the workbook is damaged: its sectors run in a circle. Download or save it again.")
+                visited.add(sector)
+                sector = next_sector[sector]
 
 
 def _xls_rows(page: Any) -> Iterator[NumberedRow]:

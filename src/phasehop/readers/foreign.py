@@ -49,6 +49,7 @@ _TEXT = (
     ("a DIMACS graph", r"(?:c\b.*\n\s*)*+p\s+(?:edges?|col|sp|max|min|asn|tw)\s+\d+\s+\d+", _AS_GRAPHML),
     ("a Trivial Graph Format file", r"(?:\d+(?: +\D.*)?\n)++#\s*\n\d+ +\d+", _AS_GRAPHML),
     ("a power flow case in IEEE's common format", r".*\nbus data follows", "Save its branches as CSV."),
+    ("a PSS/E power flow case", r"\d *,.*/ *pss", "Save its branches as CSV."),
     ("a Git LFS pointer, not the data", r"version https://git-lfs", "Fetch the file with git lfs pull."),
     ("a web page", r"<!doctype html|<html|<table", "Download the raw file, or save the table as CSV."),
     ("an XML file other than GraphML or GEXF", r"<[?!a-z]", _AS_GRAPHML),
@@ -68,7 +69,7 @@ _SUFFIXES = {
 
 def refuse_foreign(content: Content) -> None:
     """Refuse content that shows itself to be in a format that is not read."""
-    if re.search(r"(?m)^\s*(?:function\s+mpc\s*=|mpc\.\w+\s*=|function\s*\[\s*baseMVA)", content.head):
+    if re.search(r"(?m)^[ \t]*(?:function\s+mpc\s*=|mpc\.\w+\s*=|function\s*\[\s*baseMVA)", content.head):
         raise InputError(MATPOWER)
     if content.opens_with("# Created by Octave") and not _is_one_octave_matrix(content):
         raise InputError("Octave's text format is read only if it holds one full matrix. Save it with save -v7.")

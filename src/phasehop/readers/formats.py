@@ -182,7 +182,7 @@ FORMATS = (
         read=_text_reader(read_market),
         settings=_TEXT_SETTINGS,
         layouts=("matrix",),
-        shown_by=_opens_with(r"(?:[#%].*\n\s*)*?%+ ?matrixmarket"),
+        shown_by=_opens_with(r"%+matrixmarket|(?:[#%].*\n\s*)*?%+ ?matrixmarket matrix (?:coordinate|array)"),
         suffixes=(".mtx",),
         may_be_table=True,
     ),

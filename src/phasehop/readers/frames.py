@@ -1,7 +1,8 @@
-"""Tables as pandas saves them, in JSON or Parquet. Like `to_csv`, they get a header and a first column of row names."""
+"""Tables as pandas saves them, in JSON or Parquet. They are laid out as `to_csv` would write them."""
 
 import io
 import json
+from collections.abc import Iterable
 from typing import Any
 
 from phasehop import limits
@@ -26,24 +27,28 @@ def parse_json(text: str) -> Any:
 
 
 def json_table(text: str) -> CellTable:
-    """A list of records, a mapping of columns that each map row names to values, or one such column."""
+    """A list of values, rows or records; columns by name, which each map row names to values; or one such column."""
     document = parse_json(text)
-    if _is_flat(document):
-        rows = [["node", "value"], *map(list, document.items())]
+    header: list[Any] = []
+    if isinstance(document, list) and not any(isinstance(item, dict) for item in document):
+        rows = [item if isinstance(item, list) else [item] for item in document]
+    elif _is_flat(document):
+        header, rows = ["node", "value"], list(map(list, document.items()))
     elif isinstance(document, list) and all(map(_is_flat, document)):
-        names = list(dict.fromkeys(name for record in document for name in record))
-        limits.require("the number of cells", len(names) * len(document), limits.EDGES)
-        rows = [names, *([record.get(name) for name in names] for record in document)]
+        header = list(dict.fromkeys(name for record in document for name in record))
+        limits.require("the number of cells", len(header) * len(document), limits.EDGES)
+        rows = [[record.get(name) for name in header] for record in document]
     elif isinstance(document, dict) and all(map(_is_flat, document.values())):
         row_names = list(dict.fromkeys(name for column in document.values() for name in column))
         limits.require("the number of cells", len(row_names) * len(document), limits.EDGES)
-        rows = [[None, *document], *([name, *(column.get(name) for column in document.values())] for name in row_names)]
+        header = [None, *document]
+        rows = [[name, *(column.get(name) for column in document.values())] for name in row_names]
     else:
         raise InputError(
             "this JSON is neither a graph with a list of 'nodes' nor a table. "
             "Save it with networkx.node_link_data, or as CSV."
         )
-    return _table(rows, "JSON")
+    return _table(header, rows, kind="JSON")
 
 
 def _is_flat(value: object) -> bool:
@@ -72,13 +77,12 @@ def parquet_table(data: bytes) -> CellTable:
     with damaged_if(errors, "Parquet file"):
         frame = columns.to_pandas()
     cells = frame.astype(object).where(frame.notna(), None)
-    return _table([[frame.index.name, *frame.columns], *cells.itertuples(name=None)], "Parquet")
+    return _table([frame.index.name, *frame.columns], cells.itertuples(name=None), kind="Parquet")
 
 
-def _table(rows: list[Any], kind: str) -> CellTable:
-    header, *data = rows
+def _table(header: list[Any], rows: Iterable[Iterable[Any]], kind: str) -> CellTable:
     # pandas saves NaN as null. It must not pass for an empty cell, which in a matrix means 0.
-    marked = ([_MISSING if value is None else value for value in row] for row in data)
+    marked = ([_MISSING if value is None else value for value in row] for row in rows)
     table = table_of_values(enumerate([header, *marked]))  # The header is row 0, so that the data counts from 1.
     table.notes.append(f"stored as: {kind}")
     return table

@@ -56,7 +56,7 @@ def graph_links(graph: ListedGraph, settings: NetworkSettings) -> Links:
         node_of_id[node.id] = i
     labels, aliases, notes = _names(graph)
     check_names(labels, lambda i: graph.nodes[i].place)
-    edges = _selected_edges(graph.edges, settings.selection(), notes)
+    edges = _selected_edges(graph.edges, settings.edge_filter(), notes)
     if graph.directed:
         undirected = [edge for edge in edges if edge.both_ways and edge.source != edge.target]
         edges = edges + [replace(edge, source=edge.target, target=edge.source) for edge in undirected]
@@ -124,11 +124,11 @@ def _attribute_names(edges: list[ListedEdge]) -> list[str]:
     return list(dict.fromkeys(name for edge in edges for name in edge.attributes))
 
 
-def _selected_edges(edges: list[ListedEdge], selection: EdgeFilter | None, notes: list[str]) -> list[ListedEdge]:
-    if selection is None:
+def _selected_edges(edges: list[ListedEdge], edge_filter: EdgeFilter | None, notes: list[str]) -> list[ListedEdge]:
+    if edge_filter is None:
         return edges
-    attribute = _given_attribute("where", selection.column, _attribute_names(edges))
-    kept = selection.keeps([edge.attributes.get(attribute, "") for edge in edges])
+    attribute = _given_attribute("where", edge_filter.column, _attribute_names(edges))
+    kept = edge_filter.keeps([edge.attributes.get(attribute, "") for edge in edges])
     notes.append(f"edges left out by where: {len(edges) - len(kept):,}")
     return [edges[k] for k in kept]
 

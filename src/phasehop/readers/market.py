@@ -11,7 +11,6 @@ from phasehop.readers.decimals import parse_numbers
 from phasehop.readers.links import Links, check_size
 from phasehop.readers.settings import NetworkSettings
 from phasehop.readers.table import CellTable, Row
-from phasehop.readers.text import HEAD_BYTES
 
 _BANNER = re.compile(
     r"(?i)\s*%+matrixmarket\s+matrix\s+(?P<layout>coordinate|array)"
@@ -21,7 +20,7 @@ _BANNER = re.compile(
 
 def read_market(text: str, settings: NetworkSettings) -> Links:
     banner = _BANNER.match(text)
-    if not banner and "matrixmarket" not in text[:HEAD_BYTES].lower():
+    if not banner and not re.search("(?i)matrixmarket", text):
         raise InputError(
             "the suffix says MatrixMarket, but the banner is missing. If this is a plain edge list, with no line of "
             "sizes, set format to edges. Else add a first line such as '%%MatrixMarket matrix coordinate real general'."

@@ -27,7 +27,7 @@ _VERSION_4_HEADER_BYTES = 20
 
 def is_mat(content: Content) -> bool:
     # Version 4 has no banner, only a binary header. Brain-imaging tools give plain text the suffix .mat.
-    is_version_4 = content.suffix == ".mat" and b"\0" in content.data[:_VERSION_4_HEADER_BYTES]
+    is_version_4 = content.suffix == ".mat" and b"\0\0" in content.data[:_VERSION_4_HEADER_BYTES]
     return is_version_4 or content.opens_with(r"MATLAB \d\.\d MAT")
 
 

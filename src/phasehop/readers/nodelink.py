@@ -67,7 +67,7 @@ def _adjacency_links(adjacency: Any, nodes: list[Record]) -> list[Record]:
     if not isinstance(adjacency, list) or len(adjacency) != len(nodes):
         raise InputError("the graph's 'adjacency' must hold a list for each node.")
     return [
-        link | {"source": node.get("id", ""), "target": link.get("id", "")}
+        link | {"source": node.get("id", ""), "target": link.get("id", ""), "id": ""}
         for node, neighbours in zip(nodes, adjacency, strict=True)
         for link in _records(neighbours, "neighbours")
     ]
@@ -79,9 +79,9 @@ def _ids(nodes: list[Record], links: list[Record]) -> list[str]:
     ends_are_numbers = all(isinstance(end, StoredNumber) for end in ends)
     if all("id" in node for node in nodes):
         ids = [node["id"] for node in nodes]
-        if not ends_are_numbers or not ends or not set(ids).isdisjoint(ends):
-            return ids
-        if any(isinstance(id, StoredNumber) for id in ids):
+        # Numbers can be positions only if they are no node's id, and no id is a number.
+        ids_are_text = not any(isinstance(id, StoredNumber) for id in ids)
+        if not (ends and ends_are_numbers and ids_are_text and set(ids).isdisjoint(ends)):
             return ids
     if ends_are_numbers:
         return [str(i) for i in range(len(nodes))]

@@ -48,13 +48,13 @@ class NetworkSettings(TableSettings):
         check_flags(sum_directions=self.sum_directions, exact_names=self.exact_names)
         if self.sum_directions and self.directed:
             raise InputError("sum_directions makes the network undirected, but directed is true. Remove one.")
-        self.selection()
+        self.edge_filter()
 
     def given(self) -> set[str]:
         """The names of the settings that are set."""
         return {name for name, value in vars(self).items() if value is not None}
 
-    def selection(self) -> "EdgeFilter | None":
+    def edge_filter(self) -> "EdgeFilter | None":
         """The edges that `where` keeps, or None for all."""
         if self.where is None or self.where is False:
             return None

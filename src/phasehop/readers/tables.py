@@ -12,7 +12,7 @@ from phasehop.readers.sheets import Sheet, read_sheet
 from phasehop.readers.table import CellTable
 from phasehop.readers.text import OLD_OFFICE, decode
 
-JSON_OPENING = r'\{\s*"|\[\s*[\[{]'
+JSON_OPENING = r'\{\s*"|\[\s*(?:[\[{]|[-+.\de]+\s*,)'  # an object, or a list of lists, objects or numbers
 _PARQUET = b"PAR1\x15"
 
 

@@ -6,7 +6,7 @@ import re
 from phasehop.errors import InputError, located
 from phasehop.readers.files import FilePath, read_bytes
 
-HEAD_BYTES = 4096  # A file's encoding and format are judged by this much of its start.
+HEAD_BYTES = 4096  # A file's encoding is judged by this much of its start.
 OLD_OFFICE = b"\xd0\xcf\x11\xe0"  # how an .xls workbook starts
 
 _BYTE_ORDER_MARK = "\ufeff"
