@@ -3,6 +3,7 @@
 Each command imports what it needs when it runs, so that `--help` and `--version` answer at once.
 """
 
+import io
 import json
 import sys
 from pathlib import Path
@@ -173,6 +174,8 @@ def schema() -> None:
 
 def main() -> None:
     """Run a command. Bad input ends it with one line, and no traceback."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A node's name may hold letters that the terminal lacks.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app()
     except (InputError, OSError) as error:

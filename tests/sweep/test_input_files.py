@@ -3,6 +3,9 @@
 import bz2
 import gzip
 import json
+import os
+import subprocess
+import sys
 
 import pytest
 from files.writers import INPUTS, tarred, zipped
@@ -44,6 +47,14 @@ def test_check_warns_once_and_shows_an_edge(project, command):
     output = command("check")
     assert output.count("warning: net.csv: column 'Type'") == output.count("warning") == 1
     assert "b listens to a with weight 3" in output
+
+
+def test_check_shows_any_name_on_any_terminal(project):
+    project.write("from,to\nZoë,b\n", "net.csv")
+    project.configure(omega=1, m=4, network={"file": "net.csv", "directed": True})
+    check = [sys.executable, "-c", "from phasehop.cli import main; main()", "check"]
+    output = subprocess.check_output(check, env=os.environ | {"PYTHONIOENCODING": "ascii"}, text=True)
+    assert r"b listens to Zo\xeb" in output
 
 
 def test_where_is_an_axis(project, command):
