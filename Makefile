@@ -4,7 +4,7 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: paper install test lint bench lock
+.PHONY: paper install test lint validate bench lock
 
 paper: install
 	$(BIN)/snakemake --cores all
@@ -27,6 +27,10 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile workflow
+
+# A search over random systems, against independent references. VALIDATE_FLAGS=--help lists its options.
+validate: install
+	@$(BIN)/python -m validation $(VALIDATE_FLAGS)
 
 bench: .venv/.peers
 	$(BIN)/python -m benchmarks $(BENCH_FLAGS)

@@ -1,0 +1,270 @@
+"""The search of `make validate`: its references are right, it catches planted faults, and a slice of it passes."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from reference import Brute
+from scipy import optimize
+
+import phasehop as ph
+from validation import cache, report, runs
+from validation.cases import ENGINES, MEASURES, Case, cases_of, is_supported
+from validation.judge import judge
+from validation.references.base import Unconverged, Value, dropped
+from validation.references.kuramoto import Kuramoto
+from validation.references.lna import LinearNoise
+from validation.references.master import MasterEquation
+from validation.references.meanfield import MeanField, Population
+from validation.references.ring import Ring
+from validation.references.sampler import SCHEMES, Sampler
+from validation.references.stepper import Stepper
+from validation.search import SYSTEMS, collect, examine, search
+from validation.systems import draw_system, plain
+
+PAIR, TRIO = [0.75, 1.25], [0.5, 1, 1.5]
+CAUCHY = {"distribution": "cauchy"}
+
+
+def ask(reference, measure, rows=({},), start=None, **model):
+    """The first row's value of each column."""
+    answer = getattr(reference(plain(model), MEASURES[measure].start if start is None else start), measure)(rows)
+    return {name: values[0] for name, values in answer.items()}
+
+
+def numbers(answer, *names):
+    return [answer[name].value for name in names]
+
+
+def test_the_references_import_nothing_from_phasehop():
+    sources = [path.read_text(encoding="utf-8") for path in cache.REFERENCES.glob("*.py")]
+    assert sources
+    assert not any("import phasehop" in text or "from phasehop" in text for text in sources)
+
+
+@pytest.mark.parametrize(
+    ("measure", "model", "expected", "tolerance"),
+    [
+        (
+            "steady",
+            {"m": 21, "omega": PAIR, "phi0": np.pi / 4},
+            {"X_re": 0.646476530574, "X_im": -0.285164497877},
+            1e-10,
+        ),
+        ("steady", {"m": 9, "omega": [-0.75, 1.25], "phi0": 0.3}, {"X_im": -0.286174167058}, 1e-10),
+        ("sync_time", {"m": 20, "omega": PAIR}, {"tau_half": 0.84987, "tau_nu": 2.09122}, 1e-5),
+        ("quality", {"m": 20, "omega": [1, 1], "kappa": 0.4}, {"Q": 1.10191, "Q_tail": 1.31327}, 1e-5),
+        ("quality", {"m": 50, "omega": PAIR, "kappa": 0.7}, {"Q": 2.81927, "Q_tail": 2.95574}, 1e-5),
+    ],
+)
+def test_the_master_equation_gives_known_values(measure, model, expected, tolerance):
+    found = ask(MasterEquation, measure, **{"kappa": 1} | model)
+    assert numbers(found, *expected) == pytest.approx(list(expected.values()), abs=tolerance)
+
+
+@pytest.mark.parametrize(
+    ("scheme", "R"), list(zip(SCHEMES, (0.599348473, 0.680468583, 0.692060605, 0.504767339), strict=True))
+)
+def test_the_master_equation_and_the_sampler_know_each_scheme(scheme, R):
+    model = {"m": 8, "omega": TRIO, "kappa": 1.5, "scheme": scheme}
+    assert ask(MasterEquation, "steady", **model)["R"].value == pytest.approx(R, abs=1e-9)
+    sampled = ask(Sampler, "steady", **model)["R"]
+    assert abs(sampled.value - R) < 4 * sampled.error < 6e-3
+
+
+def test_gamma_clocks_agree_with_the_list_of_all_states():
+    model = {"m": 5, "omega": PAIR, "kappa": 1, "phi0": 0.4, "waiting_shape": 3}
+    brute = Brute(5, PAIR, kappa=1, phi0=0.4).build(stages=3)
+    assert ask(MasterEquation, "transient", [{"t": 0.7}], **model)["rho"].value == pytest.approx(
+        brute.rho @ brute.at(0.7)
+    )
+    found = ask(MasterEquation, "quality", **model)
+    assert numbers(found, "Q", "Q_tail") == pytest.approx(brute.qualities(horizon=15), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("measure", "rows"), [("transient", [{"t": 0.7}]), ("frequency", [{"oscillator": 1}]), ("sync_time", [{}])]
+)
+def test_the_sampler_agrees_with_the_master_equation(measure, rows):
+    network = [[0, 1, 0], [0.5, 0, 0.3], [1, 0.2, 0]]
+    model = {"m": 12, "omega": [-0.5, 1, 1.5], "kappa": 3, "phi0": 0.4, "waiting_shape": 2, "network": network}
+    exact, sampled = ask(MasterEquation, measure, rows, **model), ask(Sampler, measure, rows, **model)
+    for name in exact:
+        assert abs(sampled[name].value - exact[name].value) < 4 * sampled[name].error < 0.1
+
+
+def test_the_delayed_sampler_nears_the_delay_equation():
+    model = {"m": 4000, "omega": PAIR, "kappa": 1, "delay": 0.7}
+    sampled, smooth = (ask(reference, "transient", [{"t": 2}], "aligned", **model) for reference in (Sampler, Kuramoto))
+    assert abs(sampled["chi_im"].value - smooth["chi_im"].value) < 4 * sampled["chi_im"].error < 0.02
+    assert (
+        abs(
+            smooth["chi_im"].value
+            - ask(Kuramoto, "transient", [{"t": 2}], "aligned", **model | {"delay": 0})["chi_im"].value
+        )
+        > 0.04
+    )
+
+
+def test_the_rings_closed_form_holds_only_without_slips():
+    ring = {"m": 100, "N": 20, "omega": 1, "kappa": 1, "network": {"kind": "ring"}}
+    assert ask(Ring, "quality", **ring)["Q_tail"].value == pytest.approx(50.66, abs=0.01)
+    with pytest.raises(Unconverged, match="slip"):
+        ask(Ring, "quality", **ring | {"m": 20})
+
+
+def test_the_fixed_step_agrees_with_solve_ivp():
+    system = plain({"m": 9, "omega": TRIO, "kappa": 1, "coupling": {"sin": [0.5, 0.3], "cos": [0.2]}})
+    stepper = Stepper(system, system.first_phases("spread"), turn=0.05)
+    last = stepper.advance(5)[0, -1]
+    solved = Kuramoto(system, "spread").phases(np.array([stepper.done * stepper.h]), fine=True)
+    assert last == pytest.approx(solved[0], abs=1e-8)
+
+
+def test_kuramoto_steady_states():
+    drifting = ask(Kuramoto, "frequency", [{"oscillator": 1}], m=9, omega=PAIR, kappa=0.2)["frequency"]
+    assert drifting.value == pytest.approx(1 + math.sqrt(0.25**2 - 0.2**2), abs=1e-6)
+    delayed = ask(Kuramoto, "frequency", [{"oscillator": 0}], m=9, omega=[1, 1], kappa=0.5, delay=0.6)["frequency"]
+    assert delayed.value == pytest.approx(optimize.brentq(lambda x: 1 - 0.5 * math.sin(0.6 * x) - x, 0, 2), abs=1e-7)
+    # Both leave an unstable start, the first very slowly.
+    assert ask(Kuramoto, "steady", m=9, N=10, omega=1, kappa=1, phi0=1.58)["R"].value < 1e-5
+    assert ask(Kuramoto, "steady", m=9, N=2, omega=1, kappa=0.2, delay=3)["R"].value < 1e-6
+
+
+def test_an_instability_too_slow_to_follow_is_dropped():
+    with pytest.raises(Unconverged):
+        ask(Kuramoto, "steady", m=9, N=10, omega=1, kappa=1, phi0=np.pi / 2 + 1e-4)
+
+
+def test_kuramoto_crossing_times():
+    """For identical ones, tan(ψ/2) decays as exp(−2κt), and ρ = cos²(ψ/2)."""
+    model = {"m": 9, "N": 2, "omega": 1, "kappa": 1}
+    found = ask(Kuramoto, "sync_time", start=np.array([0, 3.0]), **model)
+    expected = [math.log(math.tan(1.5) / math.sqrt(1 / rho - 1)) / 2 for rho in (0.5, 0.95)]
+    assert numbers(found, "tau_half", "tau_nu") == pytest.approx(expected, abs=1e-6)
+    for never in ask(Kuramoto, "sync_time", **model).values():
+        assert math.isnan(never.value)
+        assert not never.dropped
+
+
+def test_the_lna_gives_its_closed_forms():
+    model, N, mu, rate = {"m": 40, "N": 5, "omega": 1, "kappa": 2}, 5, 3, 2.5
+    R = 1 / N + (1 - 1 / N) * math.exp(-2 * np.pi / 40 * mu / (2 * rate))
+    assert ask(LinearNoise, "steady", **model)["R"].value == pytest.approx(R)
+    assert ask(LinearNoise, "transient", [{"t": 10}], "aligned", **model)["rho"].value == pytest.approx(R)
+    assert ask(LinearNoise, "quality", **model)["Q_tail"].value == pytest.approx(N * 40 / (2 * np.pi**2 * mu))
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_the_master_equation_nears_the_lna(scheme):
+    model = {"m": 400, "omega": [0.6, 1.4], "kappa": 1, "scheme": scheme}
+    exact, linear = (
+        ask(kind, "steady", **model) | ask(kind, "quality", **model) for kind in (MasterEquation, LinearNoise)
+    )
+    assert numbers(exact, "Q", "Q_tail") == pytest.approx(numbers(linear, "Q", "Q_tail"), rel=0.01)
+    assert exact["R"].value == pytest.approx(linear["R"].value, abs=10 * (2 * np.pi / 400) ** 2)  # of order ε²
+
+
+def test_the_mean_field_gives_known_values():
+    found = [ask(MeanField, "steady", m=m, omega=1, N=2, kappa=1)["R"].value for m in (12, 14, 20)]
+    assert found == pytest.approx([0, 0.174273, 0.571195], abs=2e-6)
+    cauchy = plain({"m": 100, "N": 2, "omega": CAUCHY, "kappa": 1})
+    rho = Population(cauchy, "aligned", level=2, probes=np.empty(0)).advance(np.array([2.5, 2.5]))[:, 0]
+    assert rho == pytest.approx([0.03968, 0.00345], abs=5e-5)
+    shifted = ask(MeanField, "frequency", [{"oscillator": 0}], m=20, N=2, omega=1, kappa=1, phi0=0.3)["frequency"]
+    R = ask(MeanField, "steady", m=20, N=2, omega=1, kappa=1, phi0=0.3)["R"]
+    assert shifted.value == pytest.approx(1 - R.value * math.sin(0.3), abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("engine", "value", "se", "flag", "reference", "outcome"),
+    [
+        ("ssa", 0.51, 0.01, "", Value(0.5, 0), "right"),
+        ("ssa", 0.51, 0.002, "", Value(0.5, 0), "far"),
+        ("ssa", 0.51, 0.002, "", Value(0.5, 0.002), "right"),
+        ("ssa", 0.50005, 1e-6, "", Value(0.5, 0), "far"),
+        ("kuramoto", 0.50005, 1e-6, "", Value(0.5, 0), "right"),
+        ("kuramoto", 0.5002, 0, "", Value(0.5, 0), "far"),
+        ("lna", 50.002, 0, "", Value(50, 0), "right"),
+        ("exact", 0.500002, 0, "", Value(0.5, 0), "far"),
+        ("ssa", math.nan, math.nan, "", dropped("too slow"), "failure"),
+        ("ssa", math.nan, math.nan, "not_reached", Value(2, 0), "failure"),
+        ("ssa", math.nan, math.nan, "not_reached", Value(math.nan, 0), "flagged"),
+        ("ssa", math.nan, math.nan, "marginal", Value(2, 0), "flagged"),
+        ("ssa", 2, 0.1, "not_reached", Value(2, 0), "right"),
+        ("ssa", 2, 0.1, "not_reached", Value(math.nan, 0), "failure"),
+        ("ssa", 9, 0.1, "any_word", Value(2, 0), "flagged"),
+    ],
+)
+def test_judging_a_row(engine, value, se, flag, reference, outcome):
+    found = judge(engine, value, se, flag, reference)
+    outcomes = {"failure": found.failure, "flagged": found.flags, "far": abs(found.z) > 4, "right": abs(found.z) <= 4}
+    assert next(name for name, holds in outcomes.items() if holds) == outcome
+
+
+def missed(results, errors=3):
+    return [verdict for verdict in report.accuracy_verdicts(report.Figures(results), errors) if not verdict.met]
+
+
+@pytest.mark.parametrize(
+    ("plant", "target"),
+    [
+        (lambda table: table, None),
+        (lambda table: table.assign(R=table.R + 0.1), "errors off"),
+        (lambda table: table.assign(R_se=table.R_se / 2, X_im_se=table.X_im_se / 2), "cover"),
+        (lambda table: table.assign(flag="short"), "flagged"),
+        (lambda table: table.assign(R=np.nan), "missing"),
+        (lambda table: 1 / 0, "crash"),
+    ],
+)
+def test_a_planted_fault_is_caught(plant, target, monkeypatch, tmp_path):
+    measure = ph.measure
+    monkeypatch.setattr(ph, "measure", lambda *given, **options: plant(measure(*given, **options)))
+    cases = [Case({"m": 10, "omega": PAIR, "kappa": 1}, "steady", "ssa", seed=seed) for seed in range(40)]
+    results = collect(examine(case, tmp_path) for case in cases)
+    misses = [verdict.target for verdict in missed(results)]
+    assert any(target in miss for miss in misses) if target else not misses
+    assert "**missed**" in report.markdown(results, most=3)  # too few rows, at the least
+
+
+def test_slow_runs_miss_the_targets_for_time():
+    timed = [({"seconds": seconds, "estimated": 1.0, "failure": ""}, []) for seconds in (0.01, 2, 11)]
+    close, worst = report.verdicts(report.Figures(collect(timed)))[-2:]
+    assert (close.found, close.met, worst.met) == ((1, 2), False, False)
+
+
+def test_a_printed_call_repeats_its_run():
+    case = next(
+        case for number in range(50) for case in cases_of(0, number) if "np." in case.call and case.measure == "steady"
+    )
+    pd.testing.assert_frame_equal(eval(case.call, {"np": np, "ph": ph}), runs.run(case).table)
+
+
+def test_the_search_reaches_all_that_the_manual_offers():
+    cases = [case for number in range(SYSTEMS) for case in cases_of(0, number)]
+    pair = Case({"m": 10, "omega": PAIR, "kappa": 1}, "steady", "ssa")
+    offered = {(e, m) for e in ENGINES for m in MEASURES if is_supported(replace(pair, engine=e, measure=m))}
+    random_paths = {("ssa", "trajectory"), ("lna", "trajectory")}  # they estimate nothing
+    assert {(case.engine, case.measure) for case in cases} == offered - random_paths
+    assert draw_system(0, 7) == draw_system(0, 7) != draw_system(1, 7)
+
+
+def test_a_stored_reference_is_used_until_its_question_or_source_changes(tmp_path, monkeypatch):
+    case = Case({"m": 10, "omega": PAIR, "kappa": 1}, "steady", "ssa")
+    first = cache.reference_for(case, [{}], tmp_path)
+    assert cache.reference_for(replace(case, engine="exact", seed=5), [{}], tmp_path) == first
+    cache.reference_for(replace(case, model=case.model | {"phi0": 0.1}), [{}], tmp_path)
+    assert Path(cache.REFERENCES / "qualities.py").read_text(encoding="utf-8") in cache._sources("master")
+    monkeypatch.setattr(cache, "_sources", lambda module: {"edited"})
+    cache.reference_for(case, [{}], tmp_path)
+    assert len(list(tmp_path.iterdir())) == 3
+
+
+@pytest.mark.xfail(strict=False, reason="`sync_time` gives no flag with a time that never comes")
+def test_the_first_systems_of_the_search_meet_its_targets(tmp_path):
+    results = search(seed=0, systems=range(10), folder=tmp_path)
+    assert report.Figures(results).covered.total > 50
+    assert not missed(results), report.markdown(results, most=5)

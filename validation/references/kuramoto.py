@@ -1,0 +1,178 @@
+"""The Kuramoto equations: transients by `solve_ivp`, and steady states by long runs from a disturbed start."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy.integrate import solve_ivp
+from scipy.interpolate import CubicSpline
+
+from validation.references import base
+from validation.references.averages import Averages, windows
+from validation.references.base import Answer, Array, Rows, Start, System, Unconverged, Value
+from validation.references.crossings import Curve, crossing_times, late_ceiling
+from validation.references.stepper import Stepper, fastest_rate
+
+DISTURBANCE = 1e-3  # radians, of a steady run's start
+NUDGE = 1e-11  # radians, of a transient's start, to see whether rounding decides where it goes
+SENSITIVE = 1e-5  # the largest effect of that and of a coarser step
+TURNS = (0.3, 0.3, 0.2, 0.15)  # radians in a step, at most, for each of the long runs
+WORK = 8e8  # of the long runs together, in the units of `Stepper.work_per_time`
+MOST_EVALUATIONS = 30_000  # by one call of `solve_ivp`
+NEAR = 0.05  # radians from a stable locked state, within which a run counts as caught by it
+NEUTRAL = 1e-6  # a slower rate can't be told from 0
+
+
+def velocity(system: System, theta: Array, seen: Array | None = None) -> Array:
+    k = np.arange(1, len(system.harmonics) + 1)
+    own = np.exp(1j * theta[:, None] * k)
+    heard = own if seen is None else np.exp(1j * seen[:, None] * k)
+    return np.asarray(system.omega + system.kappa * ((system.c @ heard * own.conj()) @ system.harmonics).real)
+
+
+def jacobian(system: System, theta: Array) -> Array:
+    slopes = system.kappa * system.c * system.gamma(theta - theta[:, None], derivative=1)
+    return np.asarray(slopes - np.diag(slopes.sum(axis=1)))
+
+
+def of_differences(J: Array) -> Array:
+    """The Jacobian for θ_i − θ_1, i > 1."""
+    return np.asarray(J[1:, 1:] - J[0, 1:])
+
+
+def rests(system: System, theta: Array) -> bool:
+    """Whether all turn at one speed from there, and so for ever. With a delay they see each other lag."""
+    lags = (0.0, 1.0, 2.0) if system.delay else (0.0,)
+    return all(np.ptp(velocity(system, theta, seen=theta - lag)) < 1e-12 for lag in lags)
+
+
+def stable_lock_near(system: System, start: Array) -> Array | None:
+    """By Newton's method."""
+    theta = start - start[0]
+    for _ in range(8):
+        A, speeds = of_differences(jacobian(system, theta)), velocity(system, theta)
+        theta[1:] -= np.linalg.lstsq(A, speeds[1:] - speeds[0])[0]
+        if np.abs(theta - start + start[0]).max() > NEAR:
+            return None
+        if np.ptp(speeds) < 1e-11:
+            return theta if np.linalg.eigvals(A).real.max() < -NEUTRAL else None
+    return None
+
+
+def integrate(derivative: Callable[[Array], Array], start: Array, t: Array, tolerance: float) -> Array:
+    """The solution [time, variable], at times in any order."""
+    budget = iter(range(MOST_EVALUATIONS))
+
+    def counted(time: float, y: Array) -> Array:
+        if next(budget, None) is None or not np.abs(y).max() < 1e100:
+            raise Unconverged("too slow to follow")
+        return derivative(y)
+
+    times, positions = np.unique(t, return_inverse=True)
+    span = (0, max(times[-1], 1e-9))
+    solution = solve_ivp(counted, span, start, "DOP853", t_eval=times, rtol=tolerance, atol=tolerance)
+    if not solution.success:
+        raise Unconverged("too slow to follow")
+    return np.asarray(solution.y.T[positions])
+
+
+class LongRun(NamedTuple):
+    means: list[Value]  # of `order`, and then of each speed
+    lock: Array | None  # the phases, if all runs end in one stable locked state
+
+
+class Kuramoto:
+    def __init__(self, system: System, start: Start) -> None:
+        self.system, self.first = system, system.first_phases(start)
+        self.noise = np.random.default_rng(0).standard_normal((len(TURNS), system.N))
+        self.time_scale = system.delay + 1 / (system.kappa * system.c.sum(axis=1).mean())
+
+    @cached_property
+    def long_run(self) -> LongRun:
+        system, starts = self.system, self.first + DISTURBANCE * self.noise
+        steppers = [Stepper(system, theta, turn) for theta, turn in zip(starts, TURNS, strict=True)]
+
+        def run(stepper: Stepper, duration: float) -> Array:
+            phases, speeds = stepper.advance(duration, stride=4)
+            return np.hstack([base.order(phases), speeds])
+
+        averages = Averages([partial(run, stepper) for stepper in steppers])
+        affordable = WORK / sum(stepper.work_per_time() for stepper in steppers)
+        for duration in windows(10 * self.time_scale, affordable):
+            averages.extend(duration)
+            if (lock := self._common_lock(steppers)) is not None:
+                means = np.append(base.order(lock), velocity(system, lock))
+                return LongRun(base.values(means, np.full(len(means), 1e-9)), lock)
+            if averages.settled:
+                break
+        return LongRun(averages.values(), lock=None)
+
+    def _common_lock(self, steppers: list[Stepper]) -> Array | None:
+        lock = None if self.system.delay else stable_lock_near(self.system, steppers[0].theta)
+        if lock is None:
+            return None
+        offsets = np.array([stepper.theta - stepper.theta[0] - lock for stepper in steppers])
+        return lock if np.abs(np.angle(np.exp(1j * offsets))).max() < NEAR else None
+
+    def steady(self, rows: Rows) -> Answer:
+        return base.steady_order(self.long_run.means[:3])
+
+    def frequency(self, rows: Rows) -> Answer:
+        return {"frequency": [self.long_run.means[3 + i] for i in base.column(rows, "oscillator")]}
+
+    def _start(self, fine: bool) -> Array:
+        return self.first if fine else self.first + NUDGE * self.noise[0]
+
+    def phases(self, t: Array, fine: bool) -> Array:
+        """[time, N]. The coarse solution also starts from a nudged point."""
+        system = self.system
+        if not system.delay:
+            if rests(system, self.first):
+                return np.asarray(self.first + t[:, None] * velocity(system, self.first).mean())
+            return integrate(partial(velocity, system), self._start(fine), t, tolerance=1e-12 if fine else 1e-10)
+        stepper = Stepper(system, self._start(fine), turn=0.02 if fine else 0.05)
+        if t.max() * stepper.work_per_time() > WORK / 4:
+            raise Unconverged("too slow to follow")
+        path = np.vstack([self._start(fine), stepper.advance(t.max() + 4 * stepper.h)[0]])
+        if rests(system, self.first):
+            path = self.first + (path - self.first).mean(axis=1, keepdims=True)
+        return np.asarray(CubicSpline(stepper.h * np.arange(len(path)), path)(t))
+
+    def order(self, t: Array, fine: bool) -> Array:
+        return base.order(self.phases(t, fine))
+
+    def trajectory(self, rows: Rows) -> Answer:
+        t, chosen = base.column(rows, "t"), (np.arange(len(rows)), base.column(rows, "oscillator"))
+        fine, coarse = self.phases(t, fine=True)[chosen], self.phases(t, fine=False)[chosen]
+        return {"phase": base.checked(fine, coarse, SENSITIVE, "sensitive to rounding")}
+
+    def transient(self, rows: Rows) -> Answer:
+        t = base.column(rows, "t")
+        fine, coarse = self.order(t, fine=True).T, self.order(t, fine=False).T
+        names = ("rho", "chi_re", "chi_im")
+        return {
+            name: base.checked(fine[k], coarse[k], SENSITIVE, "sensitive to rounding") for k, name in enumerate(names)
+        }
+
+    def sync_time(self, rows: Rows) -> Answer:
+        try:
+            R = self.steady(rows)["R"][0]
+        except Unconverged as reason:
+            R = base.dropped(str(reason))
+        return crossing_times(self._curves(R), R)
+
+    def _curves(self, R: Value) -> Iterator[Curve]:
+        for horizon in self.time_scale * 8.0 * 4 ** np.arange(4):
+            t = np.linspace(0, horizon, int(np.clip(4 * horizon * fastest_rate(self.system), 400, 4000)))
+            rho = self.order(t, fine=True)[:, 0]
+            error = np.abs(rho - self.order(t, fine=False)[:, 0])
+            trusted = np.maximum.accumulate(error) < SENSITIVE
+            if not trusted.all():
+                if trusted.sum() > 8:
+                    yield Curve(t[trusted], rho[trusted], error[trusted], ceiling=np.inf)
+                return
+            yield Curve(t, rho, error, self._ceiling(rho, R))
+
+    def _ceiling(self, rho: Array, R: Value) -> float:
+        return float(rho[0]) if rests(self.system, self.first) else late_ceiling(rho, R)
