@@ -16,6 +16,13 @@ studies:
     m: {{from: 2, to: 101, step: 1}}
     kappa: {{from: 0.01, to: 10, num: {num}}}
 """
+_SAVE_PLAN = """
+from pathlib import Path
+from phasehop.config.source import read_config
+from phasehop.sweep.plan import make_plan
+from phasehop.sweep.prepare import save_plan
+save_plan(make_plan(read_config(Path("config.yaml"))), print)
+"""
 
 
 def _cost(folder: Path, *arguments: str) -> tuple[float, float]:
@@ -34,6 +41,7 @@ def _stages(points: int) -> dict[str, tuple[float, float]]:
             return _cost(folder, "phasehop.jobs", stage, "results", "log", *arguments)
 
         costs = {"plan (`snakemake --dry-run`)": _cost(folder, "snakemake", "--dry-run")}
+        process.python("-c", _SAVE_PLAN, cwd=folder)  # which a dry run doesn't
         shards = [job("shard", path.stem, "1") for path in folder.glob("results/.jobs/*.json")]
         costs["compute"] = sum(seconds for seconds, _ in shards), max(memory for _, memory in shards)
         costs["merge"] = job("merge", "grid")

@@ -11,21 +11,21 @@ dependencies:
   - h5py>=3.11
   - matplotlib-base>=3.9
   - networkx>=3.4
-  - numba>=0.61
+  - numba>=0.61,<0.69
   - numpy>=2.0
   - openpyxl>=3.1
-  - pandas>=2.2
+  - pandas>=2.2.2
   - pillow>=10
   - platformdirs>=4
   - pyarrow>=17
-  - pydantic>=2.9
+  - pydantic>=2.11
   - pygments>=2.18
   - pyyaml>=6.0
   - rich>=13
   - scipy>=1.15
   - seaborn>=0.13.2
   - snakemake-minimal>=9.27,<10
-  - typer>=0.15
+  - typer>=0.16
   - xlrd>=2.0.1
   - pip
   - pip:

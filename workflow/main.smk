@@ -20,7 +20,7 @@ report: "report/workflow.rst"
 
 wildcard_constraints:
     study="|".join(map(re.escape, sweep.study_names)),
-    shard="[0-9a-f]{24}",
+    shard=sweep.shard_pattern,
 
 
 rule build_results:

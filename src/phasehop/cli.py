@@ -6,8 +6,9 @@ Each command imports what it needs when it runs, so that `--help` and `--version
 import io
 import json
 import sys
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 from typer import Argument, Option
@@ -15,9 +16,6 @@ from typer import Argument, Option
 import phasehop
 from phasehop.errors import InputError, explain, held_warnings
 from phasehop.store.locations import POINTS, Results
-
-if TYPE_CHECKING:
-    from phasehop.sweep.plan import Plan
 
 _RECORDS_SHOWN = 3  # of each shard, without --all
 _TABLE_WIDTH = 160  # characters; fixed, so that a narrow terminal or a pipe cuts no name short
@@ -61,27 +59,26 @@ def check(config: Annotated[Path, Argument()] = Path("config.yaml")) -> None:
     from phasehop.config.source import read_config
     from phasehop.sweep.file_notes import file_notes
     from phasehop.sweep.plan import make_plan
+    from phasehop.sweep.summary import StudySummary, summarise
 
     plan = make_plan(read_config(config))
     for line in (*file_notes(plan), *(f"warning: {text}" for text in plan.warnings), *plan.faults.values()):
         print(line)
-    _print_studies(plan)
+    _print_table(StudySummary._fields, map(summarise, plan.studies.values()))
     print(f"{config} is valid.")
     if not _is_utf8(config):
         print(f"Snakemake's --configfile reads only UTF-8. Run this one with: --config configfile={config}")
 
 
-def _print_studies(plan: "Plan") -> None:
+def _print_table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     from rich.console import Console
     from rich.table import Table
 
-    from phasehop.sweep.summary import StudySummary, summarise
-
     table = Table(box=None, pad_edge=False)
-    for name in StudySummary._fields:
-        table.add_column(name.replace("_", " "), justify="left" if name in ("study", "measure") else "right")
-    for study in plan.studies.values():
-        table.add_row(*summarise(study))
+    for head in heads:
+        table.add_column(head.replace("_", " "), justify="left" if head in ("study", "measure") else "right")
+    for row in rows:
+        table.add_row(*row)
     Console(width=_TABLE_WIDTH).print(table)
 
 
@@ -89,6 +86,33 @@ def _is_utf8(path: Path) -> bool:
     """UTF-16 without a byte-order mark can pass for UTF-8, but is full of zero bytes."""
     text = path.read_bytes().decode(errors="replace")
     return "\N{REPLACEMENT CHARACTER}" not in text and "\0" not in text
+
+
+@app.command()
+def status(
+    outdir: Annotated[Path, Argument(help="The config's outdir, or the config.")] = Path("results"),
+    partial: Annotated[bool, Option("--partial", help="Write a table and figure of each unfinished study.")] = False,
+) -> None:
+    """Show which runs are done, running, failed and left, and the time to go."""
+    from phasehop.config.source import read_config
+    from phasehop.sweep.status import STATUS_HEADS, Status
+
+    results = read_config(outdir).results if outdir.is_file() else Results(outdir)
+    if not results.studies():
+        raise InputError(f"{results.root}: no sweep has started there. Give the config's outdir.")
+    found = Status(results)
+    studies = [found.of(study) for study in results.studies()]
+    _print_table(STATUS_HEADS, (study.cells() for study in studies))
+    for study in studies:
+        for line in study.failure_lines():
+            print(line)
+    print(found.outlook(studies))
+    if partial:
+        from phasehop.publish.figures import publish_partial
+
+        for study in studies:
+            if not study.is_merged:
+                publish_partial(results, study.study, found.stock, report=print)
 
 
 @app.command()
@@ -125,7 +149,9 @@ def verify(
         print(f"DIFFERENT: {fault}")
         different = True
     if different:
-        raise InputError(f"{outdir} is not as recorded. Delete the file at the start of each line, and run snakemake.")
+        raise InputError(
+            f"{outdir} is not as recorded. Run snakemake. If a file is still named then, delete it and run that again."
+        )
     print(f"{outdir} is as recorded.")
 
 
@@ -142,7 +168,7 @@ def prune(
     for path in files:
         print(path)
         if delete:
-            path.unlink()
+            path.unlink(missing_ok=True)
     outcome = "deleted" if delete else "add --delete to delete them"
     print(f"{len(files)} files, {megabytes:.1f} MB: {outcome}.")
 

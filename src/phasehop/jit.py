@@ -17,6 +17,7 @@ import numba
 import platformdirs
 from filelock import FileLock
 from llvmlite import binding
+from numba.core.caching import FunctionCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -44,20 +45,44 @@ def summing(function: F) -> F:
 
 def kernel(function: F) -> F:
     """A function that Python calls. It releases the GIL."""
-    directory = _cache_directory(Path(function.__code__.co_filename).parent)
-    if directory is None:
-        return _compile(function, nogil=True)
-    users_directory, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(directory)
-    try:
-        compiled = _compile(function, nogil=True, cache=True)
-    finally:
-        numba.config.CACHE_DIR = users_directory
-    _compile_in_turn(compiled, lock=directory / f"{function.__module__}.{function.__name__}.lock")
-    return compiled
+    return _with_cache(_compile(function, nogil=True))
 
 
 def _compile(function: F, **options: Any) -> F:
     return cast(F, numba.njit(error_model="numpy", **options)(function))
+
+
+def _with_cache(compiled: F) -> F:
+    """This and what it calls rest on numba's internals, hence the upper bound on its version."""
+    dispatcher: Any = compiled
+    directory = _cache_directory(Path(dispatcher.py_func.__code__.co_filename).parent)
+    if directory is None:
+        return compiled
+    users_directory, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(directory)
+    try:
+        dispatcher._cache = _ForgivingCache(dispatcher.py_func)
+    except (OSError, RuntimeError):  # numba found no place to write
+        return compiled
+    finally:
+        numba.config.CACHE_DIR = users_directory
+    _compile_in_turn(dispatcher, lock=directory / f"{compiled.__module__}.{compiled.__name__}.lock")
+    return compiled
+
+
+class _ForgivingCache(FunctionCache):  # type: ignore[misc]
+    """A cache only saves time, so no fault of it is an error. Unpickling a damaged file can raise any exception."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:
+            with suppress(Exception):
+                self.flush()  # an empty index, so that what is compiled now can be saved
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(signature, compiled)
 
 
 def _compile_in_turn(dispatcher: Any, lock: Path) -> None:

@@ -7,6 +7,7 @@ imports only what it needs. The times below are CPU seconds for workflow/example
 import atexit
 import gc
 import os
+import signal
 import sys
 from collections.abc import Callable
 from contextlib import suppress
@@ -25,7 +26,7 @@ _THREAD_LIMITS = (
     "VECLIB_MAXIMUM_THREADS",
 )
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000  # Python's own default is 700
-_INTERRUPTED = 130  # the exit status that shells give for Ctrl-C
+_SIGNALLED = 128  # plus its number is the exit status that shells give for a signal
 
 
 def _shard(results: Results, report: Report, name: str, threads: str) -> None:
@@ -34,10 +35,10 @@ def _shard(results: Results, report: Report, name: str, threads: str) -> None:
     run_shard(results, name, threads=int(threads), report=report)
 
 
-def _merge(results: Results, report: Report, study: str) -> None:
+def _merge(results: Results, report: Report, study: str, plan: str | None = None) -> None:
     from phasehop.sweep.merge import merge_study
 
-    merge_study(results, study)
+    merge_study(results, study, plan)
 
 
 def _plot(results: Results, report: Report, study: str) -> None:
@@ -46,10 +47,10 @@ def _plot(results: Results, report: Report, study: str) -> None:
     publish_figure(results, study, report)
 
 
-def _numbers(results: Results, report: Report) -> None:
+def _numbers(results: Results, report: Report, plan: str | None = None) -> None:
     from phasehop.publish.exports import export_numbers
 
-    export_numbers(results, report)
+    export_numbers(results, report, plan)
 
 
 def _manuscript(results: Results, report: Report, manuscript: str, *parents: str) -> None:
@@ -74,6 +75,13 @@ def _set_up_process() -> None:
     # not at all on exit 0.5 to 0.7 s. Together they take a shard from 2.8 to 1.9 s.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
+    signal.signal(signal.SIGTERM, _stop)
+
+
+def _stop(number: int, frame: object) -> None:
+    """A scheduler sends this a little before it kills a job. Leaving by an exception lets the job save its progress."""
+    signal.signal(number, signal.SIG_IGN)  # it may come again, from each process above this one
+    sys.exit(_SIGNALLED + number)
 
 
 def _hide_scipy() -> None:
@@ -100,7 +108,7 @@ def run(stage: Callable[..., None], outdir: str, log: str, *arguments: str) -> N
         report("out of memory. Run fewer jobs at once or give each more, then run the same command.")
         sys.exit(1)
     except KeyboardInterrupt:
-        sys.exit(_INTERRUPTED)
+        sys.exit(_SIGNALLED + signal.SIGINT)
 
 
 if __name__ == "__main__":

@@ -4,12 +4,15 @@ import subprocess
 import sys
 from pathlib import Path
 from types import SimpleNamespace
+from unittest import mock
 
 import pytest
 
 import phasehop
 from phasehop import cli
+from phasehop.config import identity
 from phasehop.config.source import read_config
+from phasehop.sweep import shards
 from phasehop.sweep.merge import merge_study
 from phasehop.sweep.plan import make_plan
 from phasehop.sweep.prepare import save_plan
@@ -30,7 +33,7 @@ class Project:
     def configure(self, top=None, **settings):
         """One study, `s`: the exact pair with these changes. None removes a key."""
         study = {key: value for key, value in (PAIR | settings).items() if value is not None}
-        return self.write(json.dumps({"seed": 1, "studies": {"s": study}} | (top or {})))
+        return self.write(json.dumps({"seed": 1, "studies": {"s": study}} | (top or {}), ensure_ascii=False))
 
     def write(self, content, name="config.yaml"):
         (self.folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
@@ -40,11 +43,13 @@ class Project:
         return make_plan(read_config(Path("config.yaml")))
 
     def sweep(self, cluster=False):
-        """What the Snakefile gets, after planning."""
+        """What the Snakefile gets, after planning. Nothing is written."""
         settings = SimpleNamespace(config={}, overwrite_config={})
         resources = SimpleNamespace(nodes=100 if cluster else None, cores=None)
         state = {"overwrite_configfiles": [], "is_main_process": True, "resource_settings": resources}
-        return Sweep(SimpleNamespace(config_settings=settings, **state), {})
+        state |= {"envvars": set(), "register_envvars": lambda name: None}
+        with mock.patch.dict(os.environ):
+            return Sweep(SimpleNamespace(config_settings=settings, **state), {})
 
     def pending(self):
         return sum(len(tasks) for study in self.plan().studies.values() for tasks in study.jobs.values())
@@ -54,11 +59,16 @@ class Project:
             self.plan()
         return str(caught.value)
 
+    def start(self):
+        """The plan, saved as a real run saves it."""
+        plan = self.plan()
+        save_plan(plan, self.messages.append)
+        return plan
+
     def run(self, threads=1):
         """The points of the first study, after computing and merging all."""
-        plan = self.plan()
+        plan = self.start()
         results = plan.source.results
-        save_plan(plan, self.messages.append)
         for study in plan.studies.values():
             for name in study.jobs:
                 run_shard(results, name, threads, self.messages.append)
@@ -90,6 +100,30 @@ def project(tmp_path, monkeypatch):
     made = Project(folder)
     monkeypatch.chdir(folder)
     return made
+
+
+@pytest.fixture
+def computed(monkeypatch):
+    """The m of each run that a job in this process starts on."""
+    started, execute = [], shards.execute
+    monkeypatch.setattr(shards, "execute", lambda request: started.append(request.system.m) or execute(request))
+    return started
+
+
+@pytest.fixture
+def edit_code(monkeypatch):
+    """Call it to pretend that these engines' code has changed."""
+
+    def edit(*engines):
+        real = identity.fingerprint
+
+        def edited(engine, measure):
+            return real(engine, measure)[::-1] if engine in engines else real(engine, measure)
+
+        for module in (identity, shards):
+            monkeypatch.setattr(module, "fingerprint", edited)
+
+    return edit
 
 
 @pytest.fixture

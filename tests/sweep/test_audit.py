@@ -1,4 +1,4 @@
-"""`phasehop provenance`, `verify` and `prune`, and stored results of format 1."""
+"""`phasehop provenance`, `verify` and `prune`."""
 
 import hashlib
 import json
@@ -17,10 +17,11 @@ import phasehop
 from phasehop import jobs
 from phasehop.store import parquet, provenance
 from phasehop.store.locations import Results
+from phasehop.store.stock import take_stock
 from phasehop.sweep.merge import merge_study
 from phasehop.sweep.prepare import save_plan
+from phasehop.sweep.recompute import recompute_sample
 
-STORED = Path(__file__).parents[1] / "data/format-1"
 PAPER = {
     "numbers": {"best": {"study": "s", "column": "R", "at_max": "R"}},
     "tables": {"all": {"study": "s", "columns": ["m", "R"]}},
@@ -42,7 +43,6 @@ def results(project, built, tmp_path_factory):
     project.configure(PAPER, engine=["ssa", "exact"], omega={"file": "omega.csv"}, m=[4, 5], T=5)
     results = Results(Path("results"))
     if not built:
-        project.sweep()
         project.run()
         jobs.STAGES["plot"](results, print, "s")
         jobs.STAGES["numbers"](results, print)
@@ -64,7 +64,7 @@ def test_provenance_leads_from_a_figure_to_records_and_inputs(results, command):
     (table,) = figure["parents"]
     (shard,) = table["parents"]
     for record, kind in ((figure, "figure"), (table, "table"), (shard, "shard")):
-        assert (record["format"], record["kind"], record["version"]) == (1, kind, phasehop.__version__)
+        assert (record["format"], record["kind"], record["version"]) == (2, kind, phasehop.__version__)
         assert record.keys() >= {"time", "git", "platform"}
         assert record["libraries"].keys() >= {"python", "numpy", "numba"}
     assert shard["fingerprints"].keys() == {"ssa", "exact"}
@@ -76,7 +76,7 @@ def test_provenance_leads_from_a_figure_to_records_and_inputs(results, command):
 @pytest.mark.parametrize("name", FILES)
 def test_every_output_has_provenance_down_to_its_shards(results, command, project, name):
     output = command("provenance", f"results/{name}")
-    assert yaml.safe_load(output)["format"] == 1
+    assert yaml.safe_load(output)["format"] == 2
     assert "kind: shard" in output
     assert str(project.folder) not in output
 
@@ -130,10 +130,63 @@ def test_verify_finds_wrong_values_under_correct_checksums(results, command, pro
     assert "gives another R when it is recomputed" in command("verify", ok=False)
 
 
+def altered(project, machine="another", flag="", **shifts):
+    """Move stored values by so many of their errors, or of 0.001 if they have none, and say where they were made."""
+    (path,) = project.shards()
+    rows = parquet.read_parquet(path).to_pandas().assign(flag=flag)
+    for name, shift in shifts.items():
+        rows[name] += shift * (rows[f"{name}_se"].replace(0, 1e-3) if f"{name}_se" in rows else 1)
+    rewrite(path, pa.Table.from_pandas(rows), machines=[machine])
+    merge_study(Results(Path("results")), "s")
+
+
+def recomputed():
+    said = []
+    stock = take_stock(Results(Path("results")))
+    return list(recompute_sample(Results(Path("results")), "s", stock, sample=9, seconds=60, report=said.append)), said
+
+
+@pytest.mark.parametrize("origin", ["another kind of CPU", "other code"])
+@pytest.mark.parametrize(("engine", "near", "far"), [("ssa", 3, 12), ("exact", 1, 4)])
+def test_verify_compares_within_errors_what_was_made_elsewhere(project, edit_code, origin, engine, near, far):
+    project.configure(engine=engine, T=500, replicas=32).run()
+    machine = "another"
+    if origin == "other code":
+        machine = provenance.machine()
+        edit_code(engine)
+    altered(project, machine, R=near, T_used=1)
+    differences, said = recomputed()
+    assert differences == []
+    assert f"came from {origin}" in said[-1]
+    assert "compared within their errors" in said[-1]
+    altered(project, machine, R=far - near)
+    (difference,), _ = recomputed()
+    assert "has R = " in difference
+    altered(project, machine, flag="short")
+    differences, said = recomputed()
+    assert differences == []
+    assert "could not be compared: R differs, but is flagged 'short'" in said[-1]
+
+
+def test_verify_says_that_other_paths_cannot_be_compared(project):
+    project.configure(engine="ssa", measure="trajectory", t=[1, 2]).run()
+    altered(project, phase=1)
+    differences, said = recomputed()
+    assert differences == []
+    assert "single paths have no errors" in said[-1]
+
+
+def test_a_cpu_that_numba_is_told_to_assume_is_another_machine(monkeypatch):
+    monkeypatch.setenv("NUMBA_CPU_NAME", "nehalem")
+    other = provenance.machine.__wrapped__()
+    monkeypatch.delenv("NUMBA_CPU_NAME")
+    assert provenance.machine.__wrapped__() != other
+
+
 def test_verify_finds_stale_and_unfinished_work(results, command, project):
     project.write("Other words.", "paper.typ")
     assert "its parent paper.typ has changed" in command("verify", ok=False)
-    project.configure(PAPER | {"tables": {}}).sweep()
+    project.configure(PAPER | {"tables": {}}).start()
     output = command("verify", ok=False)
     assert "runs.parquet: it is not what was last planned" in output
     assert "numbers.json: it is not what was last planned" in output
@@ -143,7 +196,7 @@ def test_verify_finds_stale_and_unfinished_work(results, command, project):
     assert "it is not the average of the runs beside it" in command("verify", ok=False)
 
 
-@pytest.mark.parametrize("name", ["verify", "prune"])
+@pytest.mark.parametrize("name", ["verify", "prune", "status"])
 def test_a_folder_without_results_is_refused(project, command, name):
     assert "Give the config's outdir" in command(name, "profiles", ok=False)
 
@@ -160,7 +213,7 @@ def test_prune_deletes_only_unused_files_and_only_when_asked(project, command):
     assert set(Path("results").rglob("*")) == before
     command("prune", "--delete")
     assert before - set(Path("results").rglob("*")) == set(map(Path, listed))
-    assert sorted(Path(name).suffix for name in listed) == [".csv", ".json", ".parquet", ".tmp"]
+    assert sorted(Path(name).suffix for name in listed) == [".csv", ".json", ".json", ".parquet", ".tmp"]
     assert project.pending() == 0
     pd.testing.assert_frame_equal(project.run(), clean)
 
@@ -185,16 +238,5 @@ def test_prune_refuses_when_it_cannot_tell_what_is_used(project, command, name):
 
 def test_a_later_format_is_refused_and_left_alone(project):
     project.configure().run()
-    rewrite(project.shards()[0], format=2)
-    assert "format version 2, above 1. Upgrade phasehop" in project.refusal()
-
-
-def test_stored_results_of_format_1_open(command):
-    points = phasehop.load(STORED / "pair")
-    assert points.attrs["provenance"]["format"] == 1
-    assert points[["engine", "m"]].to_numpy().tolist() == [["ssa", 4], ["ssa", 10], ["exact", 4], ["exact", 10]]
-    exact = phasehop.measure(phasehop.Model(m=10, omega=[0.75, 1.25], kappa=1), "steady", "exact")
-    assert points["R"][3] == pytest.approx(exact["R"][0], rel=1e-12)
-    assert phasehop.load(STORED / "pair/runs.parquet")["realization"].tolist() == [0, 1] * 4
-    assert "kind: shard" in command("provenance", STORED / "pair/figure.png")
-    assert "is as recorded" in command("verify", STORED, "--sample", 0)
+    rewrite(project.shards()[0], format=3)
+    assert "format version 3, above 2. Upgrade phasehop" in project.refusal()

@@ -1,17 +1,23 @@
 """Named numbers and tables, and the manuscript that `init --paper` adds."""
 
 import json
+import os
 import re
+import shutil
+import subprocess
+import sys
 from decimal import Decimal
-from pathlib import Path
+from pathlib import Path, PurePosixPath, PureWindowsPath
 
 import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
+from pypdf import PdfReader
 
 from phasehop import InputError
 from phasehop.config.source import read_config
-from phasehop.publish.artifacts import build_manuscript
+from phasehop.publish import latex, symbols
+from phasehop.publish.artifacts import build_manuscript, typst_path
 from phasehop.publish.exports import export_numbers
 from phasehop.publish.rounding import rounded
 
@@ -138,6 +144,88 @@ def test_a_latex_table_escapes_text_and_marks_gaps(project):
         rf"a\_b \& \$5 \{{$\kappa$\}} 9\% & \ensuremath{{1}} & \ensuremath{{{points['X_re'][0]:.4g}}} \\",
         r"{[}x]\textbackslash{} & \ensuremath{1} & -- \\",
     ]
+
+
+@pytest.mark.parametrize(
+    ("text", "escaped"),
+    [
+        ("α ≥ σ", r"$\alpha$ $\geq$ $\sigma$"),
+        ("*best*", "{*}best{*}"),
+        ("Zoë\n\nRøe", r"Zo\"{e} R\o{}e"),
+        ("a--b", "a-{}-b"),
+        ("\x07", "{[}U+0007]"),
+    ],
+)
+def test_latex_escapes(text, escaped):
+    assert latex.escape(text) == escaped
+
+
+AWKWARD_NAMES = ["kappa", "endTime", "fi", "par", "relax", "L", "Re", "best", "bestM"]
+AWKWARD_LABELS = [
+    "*star",
+    "[1cm]",
+    "α ≥ σ",
+    "振動 Жук 🙂",
+    "ω₀² 5 µm",
+    "a\n\nb",
+    'ą «ð» "q" ?` ^^M \\par',
+    "e\u0301\u200b",
+]
+
+
+def export_awkward(project):
+    numbers = {name: {"study": "s", "column": "m", "at_max": "m"} for name in AWKWARD_NAMES}
+    top = {"numbers": numbers, "tables": {"all": {"study": "s", "columns": ["case", "kappa", "R"]}}}
+    export(project.configure(top, m=17, cases=[{"label": label} for label in AWKWARD_LABELS]))
+
+
+def test_no_number_redefines_a_command(project):
+    export_awkward(project)
+    assert re.findall(r"\\newcommand\{(.*?)\}", Path("results/paper/numbers.tex").read_text()) == [r"\bestM"]
+    assert project.messages == [
+        r"numbers.kappa: LaTeX keeps \kappa for its symbol, so this number is \kappaValue there."
+    ]
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_latex_from_awkward_labels_and_names_compiles(project):
+    export_awkward(project)
+    every = [*symbols.IN_MATHEMATICS, *symbols.IN_TEXT, *map(chr, range(0x250)), *map(chr, range(0x2070, 0x20A0))]
+    document = rf"""\documentclass{{article}}\input{{results/paper/numbers}}\begin{{document}}
+        $\kappa$=\kappaValue,\endTime,\fiValue,\parValue,\relaxValue,\LValue,\ReValue,\best,\bestM
+
+        \input{{results/paper/all}}
+
+        {" ".join(map(latex.escape, every))}
+        \end{{document}}"""
+    project.write(document, "paper.tex")
+    done = subprocess.run(["pdflatex", "-halt-on-error", "paper.tex"], capture_output=True, stdin=subprocess.DEVNULL)
+    assert done.returncode == 0, done.stdout.decode(errors="replace")
+    text = "".join(PdfReader("paper.pdf").pages[0].extract_text().split())
+    for words in ("κ=" + ",".join(["17"] * len(AWKWARD_NAMES)), "*star", "[1cm]", "α≥σ", "[U+632F]"):
+        assert words in text
+
+
+def test_typst_gets_a_path_from_its_root_on_any_system():
+    assert typst_path(PureWindowsPath(r"C:\Users\me\results"), root="C:\\") == "/Users/me/results"
+    assert typst_path(PurePosixPath("/home/me/results"), root="/") == "/home/me/results"
+    with pytest.raises(InputError, match="only from the manuscript's drive"):
+        typst_path(PureWindowsPath(r"D:\results"), root="C:\\")
+
+
+@pytest.mark.parametrize(
+    ("locale", "words"),
+    [
+        ({"PYTHONIOENCODING": "ascii"}, r"zo\xeb"),
+        ({"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}, "locale can't spell 'zo"),
+    ],
+)
+def test_check_copes_with_an_ascii_locale(project, locale, words):
+    project.write("studies: {zoë: {measure: steady, engine: exact, omega: 1, m: 4}}")
+    command = [sys.executable, "-c", "from phasehop.cli import main; main()", "check"]
+    done = subprocess.run(command, env=os.environ | locale, capture_output=True, text=True)
+    assert words in done.stdout + done.stderr
+    assert "Traceback" not in done.stderr
 
 
 @pytest.mark.parametrize(

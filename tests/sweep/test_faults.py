@@ -1,5 +1,7 @@
 """After any fault, the same command gives the tables of an undisturbed run, or names the remedy."""
 
+import errno
+import io
 import os
 import shutil
 import signal
@@ -10,11 +12,12 @@ from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
+import pyarrow.parquet as pq
 import pytest
 
 import phasehop
-from phasehop.config import tasks
-from phasehop.sweep import shards
+from phasehop.store import files
+from phasehop.sweep import heartbeat, shards
 from phasehop.sweep.merge import merge_study
 from phasehop.sweep.prepare import save_plan
 
@@ -31,7 +34,7 @@ DAMAGE = {
     "truncated": lambda path, other: path.write_bytes(path.read_bytes()[:-200]),
     "empty": lambda path, other: path.write_bytes(b""),
     "a bit of data": lambda path, other: flip(path, 60),
-    "a bit of the version": lambda path, other: flip(path, path.read_bytes().rindex(b'"format": 1') + 10),
+    "a bit of the version": lambda path, other: flip(path, path.read_bytes().rindex(b'"format": 2') + 10),
     "another shard": lambda path, other: shutil.copy(other, path),
     "a table": lambda path, other: shutil.copy(TABLE, path),
     "foreign": lambda path, other: pd.DataFrame({"R": [0.5]}).to_parquet(path),
@@ -61,6 +64,59 @@ def test_a_stray_file_among_the_shards_is_left_alone(project):
     assert Path("results/shards/notes.parquet").read_text() == "mine"
 
 
+@pytest.fixture
+def faltering(monkeypatch):
+    """Call it to make the next `times` calls of a function fail for a path with these words."""
+    monkeypatch.setattr(files.time, "sleep", lambda seconds: None)
+
+    def falter(owner, name, words, times):
+        real, left = getattr(owner, name), [times]
+
+        def failing(path, *arguments, **options):
+            if words in str(path) and left[0]:
+                left[0] -= 1
+                raise OSError(errno.ESTALE, os.strerror(errno.ESTALE))
+            return real(path, *arguments, **options)
+
+        monkeypatch.setattr(owner, name, failing)
+        return left
+
+    return falter
+
+
+READS = {
+    "open": (io, "open", "shards/"),
+    "footer": (pq, "read_metadata", "shards/"),
+    "listing of shards": (os, "listdir", "shards"),
+}
+
+
+@pytest.mark.parametrize("read", [*READS.values(), (pq, "ParquetFile", "shards/")], ids=[*READS, "rows"])
+def test_a_passing_read_error_is_tried_again(project, faltering, computed, read):
+    clean = project.configure().run()
+    left = faltering(*read, times=2)
+    pd.testing.assert_frame_equal(project.run(), clean)
+    assert (left, computed, project.messages) == ([0], [10], [])
+
+
+@pytest.mark.parametrize("read", READS)
+@pytest.mark.parametrize("name", ["check", "verify", "prune", "status"])
+def test_a_lasting_read_error_is_reported_and_is_not_damage(project, faltering, command, read, name):
+    project.configure().run()
+    faltering(*READS[read], times=10**6)
+    output = command(name, ok=False)
+    assert output.startswith("phasehop: results/shards")
+    assert "Stale file handle" in output
+
+
+def test_prune_never_takes_a_study_that_it_cannot_read_for_absent(project, faltering, command):
+    project.configure().run()
+    Path("results/s").rename("results/mine")
+    faltering(os, "listdir", "mine", times=10**6)
+    assert "Stale file handle" in command("prune", "--delete", ok=False)
+    assert len(project.shards()) == 1
+
+
 def planned(project):
     """The results, and the names of the shards to compute."""
     plan = project.plan()
@@ -68,15 +124,15 @@ def planned(project):
     return plan.source.results, list(plan.studies["s"].jobs)
 
 
-def test_a_job_refuses_code_that_changed_while_it_waited(project, monkeypatch):
+def test_a_job_refuses_code_that_changed_while_it_waited(project, edit_code):
     results, (name,) = planned(project.configure())
-    monkeypatch.setattr(tasks, "fingerprint", lambda engine: "edited")
+    edit_code("exact")
     with pytest.raises(phasehop.InputError, match="code has changed since this sweep was planned"):
         shards.run_shard(results, name, 1, print)
 
 
 def test_long_jobs_report_progress(project, monkeypatch):
-    monkeypatch.setattr(shards, "_REPORT_SECONDS", -1)
+    monkeypatch.setattr(heartbeat, "_REPORT_SECONDS", -1)
     project.configure(engine="ssa", T=5, m=[4, 5]).run()
     shares = [int(message.split(": ")[1].split("%")[0]) for message in project.messages]
     assert len(shares) > 2
@@ -107,7 +163,7 @@ jobs.run(jobs.STAGES["{stage}"], "results", "log", *{[name, "1"] if stage == "sh
         assert done.stderr.startswith("phasehop: results/")
         assert "Free some disk space, then run the same command" in done.stderr
         assert not list(results.root.rglob("*.tmp"))
-    assert len(list(results.root.rglob("*.parquet"))) == (stage == "merge")
+    assert len(list(results.root.glob("[!.]*/*.parquet"))) == (stage == "merge")
     pd.testing.assert_frame_equal(project.run(), clean)
 
 

@@ -1,16 +1,12 @@
 """What is computed again after an edit, and what values may depend on."""
 
 import json
-import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import phasehop
-from phasehop.config import tasks
 from phasehop.store.inputs import canonical
 
 NOISY = {"engine": "ssa", "omega": {"distribution": "normal"}, "N": 5, "T": 5, "burn_in": 1, "realizations": 2}
@@ -76,30 +72,6 @@ def test_a_changed_input_recomputes_its_points_and_a_renamed_one_none(project):
     assert (project.run()["R"] == before["R"]).tolist() == [True, True, False, False]
     Path("a.csv").rename("c.csv")
     assert project.configure(omega={"file": "c.csv"}, m=[4, 5]).pending() == 0
-
-
-def test_changed_code_recomputes_its_engine_with_the_same_seeds(project, monkeypatch):
-    before = project.configure(engine=["ssa", "exact"], m=[4, 5], T=5).run()
-    real = tasks.fingerprint
-    monkeypatch.setattr(tasks, "fingerprint", lambda engine: "edited" if engine == "ssa" else real(engine))
-    assert project.pending() == 2
-    same(project.run(), before)
-
-
-def test_the_fingerprint_covers_the_numerical_code_only(tmp_path):
-    copy = shutil.copytree(Path(phasehop.__file__).parent, tmp_path / "phasehop")
-    script = """
-from pathlib import Path
-from phasehop.config.tasks import fingerprint
-names = "publish/plots/style sweep/merge engines/exact/formulas engines/ssa/pair measures/steady model/coupling"
-for name in names.split():
-    before = [fingerprint.__wrapped__(engine) for engine in ("ssa", "exact")]
-    with open(f"phasehop/{name}.py", "a") as file:
-        file.write("# edited\\n")
-    print("".join(str(int(fingerprint.__wrapped__(engine) != old)) for engine, old in zip(("ssa", "exact"), before)))
-"""
-    changed = subprocess.check_output([sys.executable, "-c", script], cwd=copy.parent, text=True).split()
-    assert changed == ["00", "00", "01", "10", "11", "11"]
 
 
 @pytest.mark.parametrize(

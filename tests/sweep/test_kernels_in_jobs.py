@@ -24,9 +24,9 @@ def probe(tmp_path):
     (engines / "caller.py").write_text(head + "from .callee import step\n@kernel\ndef go(x):\n    return step(x)\n")
     script = "from phasehop.engines.caller import go; print(go(1), len(go.stats.cache_hits))"
 
-    def start(cache):
+    def start(cache, first=""):
         env = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
-        command = [sys.executable, "-B", "-W", "error", "-c", script]
+        command = [sys.executable, "-B", "-W", "error", "-c", first + script]
         return subprocess.Popen(command, cwd=tmp_path, env=env, stdout=subprocess.PIPE, text=True)
 
     return start
@@ -38,6 +38,18 @@ def test_concurrent_jobs_compile_once_and_an_edited_callee_is_never_stale(probe,
     callee = tmp_path / "phasehop/engines/callee.py"
     callee.write_text(callee.read_text().replace("+ 1", "+ 5"))
     assert probe(tmp_path / "cache").communicate()[0] == "6 0\n"
+
+
+def test_a_faulty_cache_costs_only_a_compilation(probe, tmp_path):
+    cache = tmp_path / "cache"
+    full_quota = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (200, 200))\n"
+    assert probe(cache, first=full_quota).communicate()[0] == "2 0\n"
+    assert probe(cache).communicate()[0] == "2 0\n"
+    for pattern, kept in (("*.nbi", 0), ("*.nbc", 100)):
+        (path,) = cache.rglob(pattern)
+        path.write_bytes(path.read_bytes()[:kept])
+        assert probe(cache).communicate()[0] == "2 0\n"
+    assert probe(cache).communicate()[0] == "2 1\n"  # it has mended itself
 
 
 def test_nothing_is_written_into_the_install_even_with_no_place_for_a_cache(probe, tmp_path):
@@ -60,8 +72,8 @@ jobs.run(stage, "results", "log")
     assert subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, env=env, text=True) == "1 1\n"
 
 
-@pytest.mark.parametrize("threads", ["1", "2"])
-def test_ctrl_c_stops_a_long_kernel_within_a_second_of_work(project, threads):
+@pytest.mark.parametrize(("threads", "stop"), [("1", signal.SIGINT), ("2", signal.SIGINT), ("2", signal.SIGTERM)])
+def test_a_signal_stops_a_long_kernel_within_a_second_of_work_and_its_state_is_saved(project, threads, stop):
     settings = {"engine": "ssa", "omega": 1, "N": 20, "replicas": 300}
     project.configure(**settings, T=1, burn_in=0).run()  # compile
     plan = project.configure(**settings, T=1, burn_in=1e8).plan()
@@ -70,22 +82,23 @@ def test_ctrl_c_stops_a_long_kernel_within_a_second_of_work(project, threads):
     script = f"""
 import signal
 from phasehop import jobs
-from phasehop.sweep import shards
+from phasehop.sweep import heartbeat
 signal.signal(signal.SIGINT, signal.default_int_handler)
-shards._REPORT_SECONDS = 0.1
+heartbeat._REPORT_SECONDS = 0.1
 jobs.run(jobs.STAGES["shard"], "results", "log", "{name}", "{threads}")
 """
     with psutil.Popen([sys.executable, "-c", script], stderr=subprocess.PIPE, text=True) as job:
         try:
             for _ in range(3):
                 assert "% after" in job.stderr.readline()
-            job.send_signal(signal.SIGINT)
+            job.send_signal(stop)
             start = sum(job.cpu_times()[:2])  # CPU time, which a busy machine doesn't stretch
             while job.status() != psutil.STATUS_ZOMBIE:
                 assert sum(job.cpu_times()[:2]) - start < int(threads)
                 time.sleep(0.02)
-            assert job.wait() == 130
+            assert job.wait() == 128 + stop
         finally:
             if job.poll() is None:
                 job.kill()
     assert len(project.shards()) == 1
+    assert len(list(Path("results/.checkpoints").iterdir())) == 1

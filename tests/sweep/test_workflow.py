@@ -33,9 +33,11 @@ def test_a_project_from_first_run_to_report(project, command):
         "numbers": {"best": {"study": "s", "column": "R", "at_max": "R"}},
         "tables": {"all": {"study": "s", "columns": ["case", "R"]}},
     }
-    cases = [{"label": "$a^$ =1", "m": 4}, {"label": "b; `c`", "m": 6}]
-    settings = {"cases": cases, "description": "A *pair* at κ_c <b>{{ x }} `now`."}
-    project.configure(top, **settings).snakemake()
+    cases = [{"label": "$a^$ =1", "m": 4}, {"label": "b; `c` 振", "m": 6}]
+    settings = {"cases": cases, "description": "A *pair* at κ_c <b>{{ x }} `now`. </script ><b>x</b> <!--"}
+    output = project.configure(top, **settings).snakemake()
+    assert "font lacks 振" in output
+    assert "Warning" not in output
     assert "is as recorded" in command("verify")
     best = phasehop.load(TABLE)["R"].max()
     assert f"{best:.4g}" in PdfReader("results/paper/paper.pdf").pages[0].extract_text()
@@ -52,8 +54,11 @@ def test_a_project_from_first_run_to_report(project, command):
     assert "Its points are computed again" in project.snakemake()
     assert "is as recorded" in command("verify")
 
-    project.snakemake("--report", "report.html")
+    assert "in a good condition" in project.snakemake("--lint")
+    project.snakemake("--report", "report.html", "--configfile", "config.yaml")
     page = Path("report.html").read_text()
+    assert "<b>x</b>" not in page
+    assert "&lt;/script &gt;&lt;b&gt;x&lt;/b&gt; &lt;!--" in page
     assert not re.search(r"<(script|link)[^>]*(src|href)=.https?:", page)
     for words in ("Figures", "Tables", "Paper", "figure.png", "points.csv", "all.tex", "paper.pdf", "A *pair* at"):
         assert words in page
@@ -63,10 +68,11 @@ def test_configfile_runs_only_its_own_studies(project):
     study = "studies: {mine: {measure: steady, engine: exact, omega: 1, m: 010}} # é\r\n"
     project.write(study.encode("utf-8-sig"), "mine.yaml").write(study.encode("utf-16"), "wide.yaml")
     for arguments in (["--configfile", "mine.yaml", "--config"], ["--config", "configfile=wide.yaml"]):
-        assert "0 of 1 runs are done" in project.snakemake("--dry-run", *arguments, "outdir=out", "seed=3")
+        output = project.snakemake("out/mine/points.parquet", *arguments, "outdir=out", "seed=3")
+        assert "0 of 1 runs are done" in output
         assert [path.parent.name for path in Path("out").glob("*/.plan.json")] == ["mine"]
-        plan = json.loads(Path("out/mine/.plan.json").read_text())
-        assert (plan["seed"], plan["columns"]["m"]) == (3, [10])
+        points = phasehop.load("out/mine")
+        assert (points.attrs["provenance"]["seed"], points["m"].tolist()) == (3, [10])
         shutil.rmtree("out")
     assert not Path("results").exists()
 

@@ -21,9 +21,11 @@ rule draw_paper_figures:
             for number, name in enumerate(FIGURES, 1)
         ],
     log:
-        OUT + "/logs/paper/figures.log",
+        f"{OUT}/logs/paper/figures.log",
     priority: 1
     localrule: True
+    conda:
+        sweep.environment
     params:
         plot_code=sweep.plot_code,
     shell:
@@ -46,8 +48,10 @@ rule check_claims:
             for name in ("claims", "checks", "facts")
         ],
     log:
-        OUT + "/logs/paper/claims.log",
+        f"{OUT}/logs/paper/claims.log",
     localrule: True
+    conda:
+        sweep.environment
     shell:
         "{MAKE:q} claims {OUT:q} {log:q} {input.code:q}"
 

@@ -1,17 +1,19 @@
 rule plot_study:
     input:
-        points=OUT + "/{study}/points.parquet",
+        points=f"{OUT}/{{study}}/points.parquet",
     output:
-        pdf=OUT + "/{study}/figure.pdf",
+        pdf=f"{OUT}/{{study}}/figure.pdf",
         png=report(
-            OUT + "/{study}/figure.png",
+            f"{OUT}/{{study}}/figure.png",
             caption="../report/figure.rst",
             category="Figures",
             labels={"study": "{study}"},
         ),
     log:
-        OUT + "/logs/{study}/plot.log",
+        f"{OUT}/logs/{{study}}/plot.log",
     localrule: True
+    conda:
+        sweep.environment
     resources:
         mem_mb=sweep.table_mem_mb,
         runtime=30,

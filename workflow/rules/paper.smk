@@ -2,21 +2,23 @@ if sweep.has_paper:
 
     rule export_numbers:
         input:
-            plan=sweep.paper_files(".plan.json"),
-            tables=sweep.quoted_tables(),
+            tables=sweep.quoted_tables,
         output:
-            json=OUT + "/paper/numbers.json",
+            json=f"{OUT}/paper/numbers.json",
             latex=[
                 report(path, caption="../report/latex.rst", category="Paper", labels={"file": Path(path).name})
-                for path in [OUT + "/paper/numbers.tex", *sweep.exported_tables()]
+                for path in sweep.latex_files()
             ],
         log:
-            OUT + "/logs/paper/numbers.log",
+            f"{OUT}/logs/paper/numbers.log",
         localrule: True
+        conda:
+            sweep.environment
         params:
+            plan=sweep.paper_manifest,
             command=sweep.command("numbers"),
         shell:
-            "{params.command:q} {log:q}"
+            "{params.command:q} {log:q} {params.plan}"
 
 
 if sweep.manuscript:
@@ -25,19 +27,21 @@ if sweep.manuscript:
         input:
             manuscript=sweep.manuscript,
             sources=sweep.manuscript_sources(),
-            numbers=OUT + "/paper/numbers.json",
+            numbers=f"{OUT}/paper/numbers.json",
             studies=sweep.study_files("points.parquet", "figure.pdf"),
             extras=lambda wildcards: PAPER_EXTRAS,
         output:
             report(
-                OUT + "/paper/paper.pdf",
+                f"{OUT}/paper/paper.pdf",
                 caption="../report/manuscript.rst",
                 category="Paper",
                 labels={"file": "paper.pdf"},
             ),
         log:
-            OUT + "/logs/paper/manuscript.log",
+            f"{OUT}/logs/paper/manuscript.log",
         localrule: True
+        conda:
+            sweep.environment
         params:
             command=sweep.command("manuscript"),
         shell:

@@ -24,21 +24,21 @@ class Builder:
 
     def __init__(self, resolve: Callable[[Any], Any]) -> None:
         """`resolve` turns a recorded value, which may name a file or a list by its content, into one to use."""
-        self._resolve = resolve
+        self.resolve = resolve
         self._parts_of: object = None
         self._parts: tuple[Frequencies, Wiring]
         self._couplings: dict[tuple[str, float], Coupling] = {}
 
     def request(self, record: Record, seed: int = 0) -> Request:
         system = System(record, *self._frequencies_and_wiring(record), self._coupling(record))
-        options = {name: self._resolve(value) for name, value in record.items() if name in OPTIONS}
+        options = {name: self.resolve(value) for name, value in record.items() if name in OPTIONS}
         return make_request(system, record["measure"], record["engine"], options, seed)
 
     def _frequencies_and_wiring(self, record: Record) -> tuple[Frequencies, Wiring]:
         omega, network, N = record["omega"], record.get("network"), record.get("N")
         draw = record.get("seed") or 0, record.get("realization", 0)
         if self._parts_of != (omega, network, N, draw):
-            self._parts = build_parts(self._resolve(omega), self._resolve(network), N, Disorder(*draw))
+            self._parts = build_parts(self.resolve(omega), self.resolve(network), N, Disorder(*draw))
             self._parts_of = omega, network, N, draw
         return self._parts
 
@@ -47,7 +47,7 @@ class Builder:
         if key not in self._couplings:
             if len(self._couplings) > _KEPT_COUPLINGS:
                 self._couplings.clear()
-            self._couplings[key] = build_coupling(self._resolve(record.get("coupling")), record["phi0"])
+            self._couplings[key] = build_coupling(self.resolve(record.get("coupling")), record["phi0"])
         return self._couplings[key]
 
 

@@ -3,7 +3,7 @@
 import itertools
 import math
 import random
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +11,8 @@ import numpy as np
 from phasehop.config.axes import Value
 from phasehop.config.builder import live_builder
 from phasehop.config.grid import Case
-from phasehop.config.tasks import ANY_M, Record, essential, is_disordered, needs_m, task_key
+from phasehop.config.identity import Identity, identify
+from phasehop.config.tasks import ANY_M, Record, essential, is_disordered, needs_m
 from phasehop.engines import ENGINES
 from phasehop.errors import InputError
 from phasehop.measures.base import Request
@@ -38,6 +39,7 @@ class GridPoint(NamedTuple):
     cost: Cost
     replicas: int
     disordered: bool
+    identity: Identity
 
     def tasks(self, realizations: Sequence[int]) -> list[Task]:
         if self.record["seed"] is None:  # nothing is random, so one task serves all
@@ -46,7 +48,7 @@ class GridPoint(NamedTuple):
 
     def _task(self, record: Record) -> Task:
         text = canonical(record)
-        return Task(task_key(text, record["engine"]), text, self.cost, self.replicas)
+        return Task(self.identity.key(record, text), text, self.cost, self.replicas)
 
 
 class Preview(NamedTuple):
@@ -89,7 +91,8 @@ class Grid:
         record["N"] = request.system.N
         if request.engine.finite:
             columns["N"] = request.system.N
-        return GridPoint(essential(record, request), columns, cost, request.replicas, is_disordered(request))
+        identity = identify(record, request, self._builder)
+        return GridPoint(essential(record, request), columns, cost, request.replicas, is_disordered(request), identity)
 
     def _request(self, record: Record) -> Request:
         """It first fills in what the engine has no use for."""
@@ -106,7 +109,7 @@ class Grid:
             raise InputError("the key 'kappa' is missing.")
         return request
 
-    def preview(self, finished: Container[str]) -> Preview:
+    def preview(self, is_finished: Callable[[Task], bool]) -> Preview:
         """From a sample of the runs, so that a grid past the limits is refused at once."""
         runs, axes = self.case.size * self.case.realizations, list(self._varied.values())
         if runs <= _SMALL:
@@ -117,7 +120,7 @@ class Grid:
         for run in sorted(random.Random(0).sample(range(runs), _SAMPLE + int(runs * _SAMPLE_SHARE))):
             *place, realization = map(int, np.unravel_index(run, shape))
             point = self._point([axis[k] for axis, k in zip(axes, place, strict=True)])
-            is_new = point.tasks([realization])[0].key not in finished
+            is_new = not is_finished(point.tasks([realization])[0])
             sample.append((is_new * point.cost.seconds / self._sharers(point.record), point.cost.rows))
         least = np.mean(sample, axis=0) - _SURE * np.std(sample, axis=0) / math.sqrt(len(sample))
         return Preview(*runs * np.maximum(least, 0))

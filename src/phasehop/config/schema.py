@@ -11,6 +11,8 @@ from phasehop.measures.options import OPTIONS
 from phasehop.model.numbers import whole
 from phasehop.model.specs import Count, Number, Positive, Spec, Text, checked
 
+REUSE = ("same-code", "any-version")
+
 
 def _mapping(name: str, given: object) -> object:
     if not isinstance(given, dict):
@@ -78,6 +80,11 @@ class Config(Spec):
     )
     threads: Count = Field(1, description="Cores for a job that holds one heavy point with several replicas.")
     max_core_hours: Positive = Field(limits.CORE_HOURS, description="Refuse a sweep whose new work is above this.")
+    reuse: Annotated[str, checked(choose, REUSE)] = Field(
+        "same-code",
+        description="Whether runs on disk are kept if other code made them.",
+        json_schema_extra={"enum": list(REUSE)},
+    )
     numbers: Section = Field({}, description="Named values for a paper, in numbers.tex and numbers.json.")
     tables: Section = Field({}, description="Named LaTeX tables.")
     manuscript: Text | None = Field(None, description="A Typst file to build into paper/paper.pdf.")

@@ -32,6 +32,14 @@ class Source:
     def results(self) -> Results:
         return Results(Path(os.path.expanduser(self.config.outdir)))
 
+    @property
+    def paper_files(self) -> list[str]:
+        """The names of the files in `paper/` that it asks for."""
+        if not (self.numbers or self.tables or self.config.manuscript):
+            return []
+        exported = ["numbers.tex", "numbers.json", *(f"{name}.tex" for name in self.tables)]
+        return [*exported, "paper.pdf"] if self.config.manuscript else exported
+
     def find(self, file: str) -> Path:
         """A file that the config names: beside the config, or else in the working directory."""
         path = Path(os.path.expanduser(file))
@@ -62,7 +70,15 @@ def check_config(given: object, *, name: str, folder: Path, overrides: Mapping[s
     return Source(name=name, folder=folder, config=config, numbers=numbers, tables=tables)
 
 
+def _require_spellable(name: str) -> None:
+    try:
+        os.fsencode(name)
+    except UnicodeEncodeError:
+        raise InputError(f"this system's locale can't spell '{name}' as a path. Set PYTHONUTF8=1.") from None
+
+
 def _check_outdir(outdir: str) -> None:
+    _require_spellable(outdir)
     if re.search(r"[{}<>\x00-\x1f]", outdir):
         raise InputError("outdir can't hold { } < > or control characters, which Snakemake reads as patterns.")
     if Path(outdir) == Path():
@@ -75,6 +91,8 @@ def _check_file_names(section: str, entries: Mapping[str, Any], reserved: tuple[
     for name in entries:
         if not isinstance(name, str) or not re.fullmatch(_FILE_NAME, name):
             raise InputError(f"{section}: the name {name!r} becomes a path: use up to 64 letters, digits, - and _.")
+        with located(section):
+            _require_spellable(name)
         if name.lower() in reserved:
             raise InputError(f"{section}: the name '{name}' is reserved. Choose another.")
         if name.lower() in seen:

@@ -1,8 +1,6 @@
-"""A task is one run. Its *record* holds everything that its values depend on, and a hash of that names it."""
+"""A task is one run. Its *record* holds every setting that its values depend on."""
 
 import hashlib
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 from phasehop.engines import ENGINES
@@ -13,26 +11,6 @@ from phasehop.store.inputs import canonical
 
 Record = dict[str, Any]
 ANY_M = 2  # stands in a record for the m of an engine that has no use for it
-
-_SHARED_CODE = ("readers", "model", "statistics", "engines", "measures")
-_EXPORT_CODE = ("sbml.py", "reactions.py")
-
-
-@cache
-def fingerprint(engine: str) -> str:
-    """A hash of the code that this engine's numbers come from. Other engines, plots and the sweep are left out."""
-    package = Path(__file__).parents[1]
-    engines_own = package.joinpath(*type(ENGINES[engine]).__module__.split(".")[1:-1])
-    folders = [*(package / name for name in _SHARED_CODE), engines_own]
-    digest = hashlib.sha256()
-    for path in sorted(path for folder in folders for path in folder.glob("*.py") if path.name not in _EXPORT_CODE):
-        digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
-    return digest.hexdigest()[:16]
-
-
-def task_key(text: str, engine: str) -> str:
-    """The name of the task whose canonical record is `text`."""
-    return hashlib.sha256((text + fingerprint(engine)).encode()).hexdigest()[:32]
 
 
 def essential(record: Record, request: Request) -> Record:

@@ -6,7 +6,7 @@
 import io
 import json
 from collections.abc import Iterable
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import TYPE_CHECKING
 
 from phasehop.errors import InputError
@@ -52,12 +52,12 @@ def build_manuscript(results: Results, manuscript: Path, parents: list[Path]) ->
     path = results.paper / "paper.pdf"
     provenance = stamp("paper", path, parents)
     studies = [parent.parent.name for parent in parents if parent.name == "figure.pdf"]
+    source = manuscript.resolve()
     inputs = {
-        "results": results.root.resolve().as_posix(),
+        "results": typst_path(results.root.resolve(), root=source.anchor),
         "provenance": json.dumps(provenance),
         "studies": json.dumps(studies),
     }
-    source = manuscript.resolve()
     try:
         content = typst.compile(
             str(source),
@@ -69,6 +69,13 @@ def build_manuscript(results: Results, manuscript: Path, parents: list[Path]) ->
         raise InputError(f"{manuscript}: {error.diagnostic or error}") from None
     assert isinstance(content, bytes)
     _write_pdf(path, content, provenance)
+
+
+def typst_path(path: PurePath, root: str) -> str:
+    """An absolute path as Typst takes it: from its root, with forward slashes and without a drive."""
+    if not path.is_relative_to(root):
+        raise InputError(f"{path}: Typst reads only from the manuscript's drive, {root}. Put outdir there.")
+    return "/" + path.relative_to(root).as_posix()
 
 
 def _write_pdf(path: Path, content: bytes, provenance: Provenance) -> None:

@@ -14,9 +14,10 @@ from phasehop.config.selections import matching, require_columns, row_count_faul
 from phasehop.errors import InputError, located
 from phasehop.publish import latex
 from phasehop.publish.rounding import rounded
+from phasehop.publish.symbols import IN_MATHEMATICS
 from phasehop.store.checksums import UNSEALED, write_sealed
 from phasehop.store.locations import Results
-from phasehop.store.plans import PaperManifest, read_plan_and_hash
+from phasehop.store.plans import PaperManifest, read_manifest
 from phasehop.store.provenance import FORMAT, Provenance, as_comment, stamp
 from phasehop.store.tables import load
 
@@ -48,13 +49,13 @@ class _QuotedTable(NamedTuple):
         return latex.tabular([*self.columns, "flag"], flagged_rows)
 
 
-def export_numbers(results: Results, report: Callable[[str], None]) -> None:
-    """Write numbers.tex, numbers.json and each named table, as the manifest in `paper/` asks."""
-    wanted, plan_hash = read_plan_and_hash(results.paper_manifest, PaperManifest)
+def export_numbers(results: Results, report: Callable[[str], None], plan: str | None = None) -> None:
+    """Write numbers.tex, numbers.json and each named table. `plan` is the SHA-256 of the manifest to follow."""
+    wanted, plan = read_manifest(results, plan, results.paper_manifest, PaperManifest)
     json_path = results.paper / "numbers.json"
     studies = sorted({entry["study"] for entry in (*wanted.numbers.values(), *wanted.tables.values())})
     parents = [results.points(study) for study in studies]
-    provenance = stamp("numbers", json_path, parents, plan=plan_hash, numbers=wanted.numbers, tables=wanted.tables)
+    provenance = stamp("numbers", json_path, parents, plan=plan, numbers=wanted.numbers, tables=wanted.tables)
 
     numbers = {}
     for name, entry in wanted.numbers.items():
@@ -62,6 +63,8 @@ def export_numbers(results: Results, report: Callable[[str], None]) -> None:
             number = NamedNumber.model_validate(entry)
             row = _single_row(results, number)
         numbers[name] = _quote(row, number.column, number.digits)._asdict() | {"flag": row["flag"]}
+        if f"\\{name}" in IN_MATHEMATICS.values():
+            report(f"numbers.{name}: LaTeX keeps \\{name} for its symbol, so this number is \\{name}Value there.")
         if row["flag"]:
             report(f"numbers.{name}: its row is flagged '{row['flag']}'.")
 

@@ -1,21 +1,63 @@
-"""The figure that a sweep writes beside each study's table."""
+"""The figure that a sweep writes beside each study's table, and the partial one that `phasehop status` can write."""
 
-from collections.abc import Callable
+import re
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
 from phasehop.publish.artifacts import save_figure
 from phasehop.publish.plots.automatic import plot_study
-from phasehop.store.locations import Results
+from phasehop.store.locations import PARTIAL, Results
+from phasehop.store.stock import Stock
 from phasehop.store.tables import load
+
+_MISSING_GLYPH = re.compile(r"Glyph (\d+) .*missing from")  # matplotlib's warning, with the character's number
 
 
 def publish_figure(results: Results, study: str, report: Callable[[str], None]) -> None:
     """Write figure.png and figure.pdf, and report how many of the rows in them are flagged."""
     table = results.points(study)
-    points = load(table)
+    _draw(table, stem=table.with_name("figure"), report=report)
+
+
+def publish_partial(results: Results, study: str, stock: Stock, report: Callable[[str], None]) -> None:
+    """Write a table and a figure from the runs that are done so far."""
+    from phasehop.sweep.merge import merge_partial
+
+    table = merge_partial(results, study, stock)
+    if table is None:
+        report(f"{study}: no run is done yet.")
+    else:
+        _draw(table, stem=table.with_suffix(""), report=report)
+        report(f"wrote {table.with_suffix('.png')}, with .pdf, .csv and .parquet")
+
+
+def _draw(table: Path, stem: Path, report: Callable[[str], None]) -> None:
+    points = load(table).drop(columns=PARTIAL, errors="ignore")
     provenance = points.attrs.pop("provenance")
+    study = provenance["study"]
     flags = points["flag"][points["flag"] != ""]
     if len(flags):
         words = ", ".join(sorted({word for text in flags.unique() for word in text.split()}))
         report(f"{study}: {len(flags):,} of {len(points):,} rows are flagged ({words}). See the column 'flag'.")
-    figure = plot_study(points, measure=provenance["measure"], axes=provenance["axes"], title=study)
-    save_figure(figure, stem=table.with_name("figure"), parents=[table])
+    title = f"PARTIAL ({provenance[PARTIAL]}): {study}" if PARTIAL in provenance else study
+    with _missing_glyphs() as missing:
+        figure = plot_study(points, measure=provenance["measure"], axes=provenance["axes"], title=title)
+        save_figure(figure, stem=stem, parents=[table])
+    if missing:
+        report(f"{study}: the figure's font lacks {' '.join(sorted(missing))}, so it shows boxes for them.")
+
+
+@contextmanager
+def _missing_glyphs() -> Iterator[set[str]]:
+    """The characters that matplotlib warns of in the block, once it has ended. Other warnings pass through."""
+    missing: set[str] = set()
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", message=_MISSING_GLYPH.pattern)
+        yield missing
+    for warning in caught:
+        if found := _MISSING_GLYPH.match(str(warning.message)):
+            missing.add(chr(int(found[1])))
+        else:
+            warnings.warn_explicit(warning.message, warning.category, warning.filename, warning.lineno)

@@ -4,16 +4,17 @@ A file is written with zeros where its checksum will go (`UNSEALED`). Its SHA-25
 """
 
 import hashlib
-import mmap
+import os
 import zlib
 from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
-from phasehop.store.files import HASH_DIGITS, Damaged, atomic
+from phasehop.store.files import HASH_DIGITS, Damaged, atomic, patient, read_bytes
 
 _PREFIX = b"phasehop-sha256:"
 _ZEROS = b"0" * HASH_DIGITS
 UNSEALED = (_PREFIX + _ZEROS).decode()
+_BLOCK_BYTES = 2**20  # read at a time, since a table can be large
 
 
 class _Checksum(NamedTuple):
@@ -22,18 +23,27 @@ class _Checksum(NamedTuple):
     actual: bytes  # the SHA-256 of the file with zeros in their place
 
 
+@patient
 def _read_checksum(path: Path) -> _Checksum:
-    with (
-        path.open("rb") as file,
-        mmap.mmap(file.fileno(), length=0, access=mmap.ACCESS_READ) as data,
-        memoryview(data) as view,  # hashed without a copy, since a table can be large
-    ):
-        start = data.rfind(_PREFIX) + len(_PREFIX)
-        stop = start + HASH_DIGITS
-        digest = hashlib.sha256(view[:start])
-        digest.update(_ZEROS)
-        digest.update(view[stop:])
-        return _Checksum(offset=start, stated=data[start:stop], actual=digest.hexdigest().encode())
+    with path.open("rb") as file:
+        offset = _find_digits(file)
+        file.seek(0)
+        digest = hashlib.sha256()
+        for start in range(0, offset, _BLOCK_BYTES):
+            digest.update(file.read(min(_BLOCK_BYTES, offset - start)))
+        stated = file.read(HASH_DIGITS)
+        digest.update(_ZEROS + file.read())
+    return _Checksum(offset=offset, stated=stated, actual=digest.hexdigest().encode())
+
+
+def _find_digits(file: BinaryIO) -> int:
+    """The offset after the last `_PREFIX`, which is near the end of any large file. Without one, it is the end."""
+    size = file.seek(0, os.SEEK_END)
+    for start in (max(0, size - _BLOCK_BYTES), 0):
+        file.seek(start)
+        if (found := file.read().rfind(_PREFIX)) >= 0:
+            return start + found + len(_PREFIX)
+    return size
 
 
 def seal(path: Path) -> None:
@@ -75,7 +85,7 @@ def write_sealed(path: Path, content: bytes) -> None:
 def require_sealed(path: Path) -> None:
     """Raise `Damaged` unless the file matches its checksum."""
     if path.suffix.lower() == ".png":
-        content = path.read_bytes()
+        content = read_bytes(path)
         ending_length = len(_png_ending(b""))  # the same for any body
         body = content[:-ending_length]
         intact = content == body + _png_ending(body)

@@ -58,6 +58,9 @@ class Inputs:
             self._copy_names[path] = file_hash(path) + whole_suffix(path)  # readers go by the suffix
         return self._copy_names[path]
 
+    def are_saved(self, folder: Path) -> bool:
+        return all(is_intact(folder / name) for name in (*self._long_lists, *self._copy_names.values()))
+
     def save(self, folder: Path) -> None:
         """Write the copies that are missing or damaged."""
         for name, content in self._long_lists.items():
@@ -65,7 +68,10 @@ class Inputs:
                 write_bytes(folder / name, content)
         for path, name in self._copy_names.items():
             if not is_intact(folder / name):
-                write_bytes(folder / name, path.read_bytes())
+                content = path.read_bytes()
+                if hashlib.sha256(content).hexdigest() != name[:HASH_DIGITS]:
+                    raise InputError(f"{path}: it changed while the sweep was planned. Run the same command again.")
+                write_bytes(folder / name, content)
 
 
 def is_intact(copy: Path) -> bool:

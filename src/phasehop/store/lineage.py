@@ -1,12 +1,14 @@
 """Read the provenance of any file that phasehop wrote, and follow its parents down to the shards."""
 
 import json
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from phasehop.store.checksums import require_sealed
-from phasehop.store.files import Damaged, file_hash
+from phasehop.store.files import Damaged, file_hash, read_bytes
+from phasehop.store.locations import Results
 from phasehop.store.parquet import parquet_provenance
 from phasehop.store.provenance import MARK, Provenance, parents_of, require_known_format
 from phasehop.store.shards import read_records
@@ -22,7 +24,7 @@ def read_provenance(path: Path) -> Provenance:
     if suffix == ".csv" and path.with_suffix(".parquet").is_file():
         return _provenance_of_copy(path)
     try:
-        provenance: Provenance = json.loads(path.read_bytes())["provenance"] if suffix == ".json" else _after_mark(path)
+        provenance: Provenance = json.loads(read_bytes(path))["provenance"] if suffix == ".json" else _after_mark(path)
     except (LookupError, TypeError, ValueError):
         raise Damaged(f"{path}: it holds no provenance. It is damaged, or phasehop didn't write it.") from None
     require_sealed(path)
@@ -40,9 +42,21 @@ def _provenance_of_copy(csv: Path) -> Provenance:
 
 def _after_mark(path: Path) -> Any:
     """The JSON after the last `MARK` and one separator: a space in a comment, or a zero byte in a PNG."""
-    _, text = path.read_bytes().decode("latin-1").rsplit(MARK, maxsplit=1)
+    _, text = read_bytes(path).decode("latin-1").rsplit(MARK, maxsplit=1)
     value, _end = json.JSONDecoder().raw_decode(text[1:])
     return value
+
+
+def parent_faults(
+    results: Results, path: Path, provenance: Provenance, hash_of: Callable[[Path], str]
+) -> Iterator[str]:
+    """A sentence for each file that `path` was made from, and that is no longer as it was then."""
+    for parent, recorded_hash in parents_of(path, provenance).items():
+        if parent.is_file():
+            if hash_of(parent) != recorded_hash:
+                yield f"{path}: its parent {parent} has changed."
+        elif parent.resolve().is_relative_to(results.root.resolve()):  # results may be moved without the manuscript
+            yield f"{path}: its parent {parent} is missing."
 
 
 def lineage(path: Path, *, most_records: int | None) -> dict[str, Any]:

@@ -3,11 +3,16 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from phasehop.store.files import listing
+
 RESERVED = ("shards", "paper", "inputs", "logs")  # folders that no study may be named as
 MANIFEST = ".plan.json"
 POINTS = "points.parquet"
 RUNS = "runs.parquet"
-STUDY_FILES = (POINTS, "points.csv", RUNS, "figure.png", "figure.pdf")
+STUDY_TABLES = (POINTS, "points.csv", RUNS)
+STUDY_FIGURES = ("figure.png", "figure.pdf")
+STUDY_FILES = (*STUDY_TABLES, *STUDY_FIGURES)
+PARTIAL = "partial"  # the stem of a study's table and figure from the runs that are done so far
 
 
 def workflow_folder() -> Path:
@@ -55,6 +60,18 @@ class Results:
         return self.root / ".jobs"
 
     @property
+    def plans(self) -> Path:
+        return self.root / ".plans"
+
+    @property
+    def progress(self) -> Path:
+        return self.root / ".progress"
+
+    @property
+    def checkpoints(self) -> Path:
+        return self.root / ".checkpoints"
+
+    @property
     def shard_logs(self) -> Path:
         return self.root / "logs" / "shards"
 
@@ -72,6 +89,9 @@ class Results:
     def job(self, shard: str) -> Path:
         return self.jobs / f"{shard}.json"
 
+    def plan(self, digest: str) -> Path:
+        return self.plans / f"{digest}.json"
+
     def manifest(self, study: str) -> Path:
         return self.root / study / MANIFEST
 
@@ -83,5 +103,6 @@ class Results:
 
     def studies(self) -> list[str]:
         """Every study that has been planned or merged here, from any config."""
-        folders = {path.parent.name for name in (MANIFEST, POINTS, RUNS) for path in self.root.glob(f"*/{name}")}
-        return sorted(folders - set(RESERVED))
+        folders = [folder for folder in listing(self.root, "[!.]*") if folder.name not in RESERVED]
+        signs = {MANIFEST, POINTS, RUNS}
+        return [folder.name for folder in folders if any(path.name in signs for path in listing(folder))]

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from phasehop.store.checksums import UNSEALED, require_sealed, seal
-from phasehop.store.files import Damaged, atomic
+from phasehop.store.files import Damaged, atomic, patient
 from phasehop.store.provenance import FORMAT, Provenance, require_known_format
 
 # pyarrow has no type information.
@@ -31,28 +31,46 @@ def parquet_writer(path: Path, schema: ArrowSchema, provenance: Provenance) -> I
         seal(temporary)
 
 
+@patient
+def write_parquet(path: Path, table: ArrowTable, provenance: Provenance) -> None:
+    with parquet_writer(path, table.schema, provenance) as writer:
+        writer.write_table(table)
+
+
 def parquet_provenance(path: Path, *, check: bool = True) -> Provenance:
     """The provenance of a Parquet file, after checking every byte of it unless `check` is false."""
-    import pyarrow as pa
-    import pyarrow.parquet as pq
-
-    if not path.is_file():
-        raise Damaged(f"{path}: there is no such file.")
     try:
-        provenance: Provenance = json.loads(pq.read_metadata(path).metadata[b"phasehop"])
-    except PermissionError:
-        raise  # it may well be whole
-    except (pa.ArrowException, OSError, KeyError, TypeError, ValueError):
-        raise Damaged(f"{path}: it is cut short or damaged, or phasehop didn't write it.") from None
-    if check or provenance.get("format") != FORMAT:  # another version number may be a flipped bit
-        require_sealed(path)
+        provenance = _stated_provenance(path)
+        if check or provenance.get("format") not in range(1, FORMAT + 1):  # another number may be a flipped bit
+            require_sealed(path)
+    except (FileNotFoundError, IsADirectoryError, NotADirectoryError):
+        raise Damaged(f"{path}: there is no such file.") from None
     require_known_format(path, provenance)
     return provenance
 
 
-def read_parquet(path: Path, columns: list[str] | None = None) -> ArrowTable:
-    """These columns, or all. Nothing is checked, and one thread is used, as a job has one core."""
+@patient
+def _stated_provenance(path: Path) -> Provenance:
+    import pyarrow as pa
     import pyarrow.parquet as pq
 
-    with pq.ParquetFile(path) as file:
-        return file.read(columns, use_threads=False)
+    with path.open("rb") as file:  # opened by Python, whose errors keep their numbers
+        try:
+            return dict(json.loads(pq.read_metadata(file).metadata[b"phasehop"]))
+        except (pa.ArrowException, OSError, KeyError, TypeError, ValueError) as error:
+            if isinstance(error, OSError) and error.errno:  # from the disk. pyarrow's own complaints have no number.
+                raise
+            raise Damaged(f"{path}: it is cut short or damaged, or phasehop didn't write it.") from None
+
+
+@patient
+def read_parquet(path: Path, columns: list[str] | None = None, *, encoded: list[str] | None = None) -> ArrowTable:
+    """Those of these columns that it has, or all. The `encoded` ones hold each distinct text once.
+
+    Nothing is checked, and one thread is used, as a job has one core.
+    """
+    import pyarrow.parquet as pq
+
+    with pq.ParquetFile(path, read_dictionary=encoded) as file:
+        present = columns and [name for name in columns if name in file.schema_arrow.names]
+        return file.read(present, use_threads=False)

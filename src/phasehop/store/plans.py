@@ -1,6 +1,7 @@
-"""The plan on disk: what planning writes for the jobs to read. These files are private, and each run rewrites them.
+"""The plan on disk: what a sweep writes for its jobs to read, once it holds Snakemake's lock. It is private.
 
-Each is a JSON object with the fields below. A table's provenance holds the SHA-256 of the manifest that it follows.
+Each file is a JSON object with the fields below. A manifest lies in `.plans/` under its SHA-256, where its job reads it
+and nothing changes it. Its copy `.plan.json` says which is current. A table's provenance holds that SHA-256 too.
 """
 
 import hashlib
@@ -9,16 +10,19 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from phasehop.errors import InputError
-from phasehop.store.files import write_if_changed
+from phasehop.store.files import read_bytes, write_if_changed
+from phasehop.store.locations import Results
 
 
 class ShardJob(NamedTuple):
-    """What one job has to compute, and what it needs."""
+    """What it takes to compute one shard. Its file has the shard's name, which stands for the `keys`."""
 
     study: str
     threads: int
+    parts: int  # the jobs that first share out the replicas of its one task, or 0 if it is not split
     memory: float  # bytes, estimated
     costs: list[float]  # [task], estimated seconds
+    keys: list[str]  # [task]
     tasks: list[str]  # [task], records as canonical JSON
 
 
@@ -44,8 +48,21 @@ class PaperManifest(NamedTuple):
 Planned = TypeVar("Planned", ShardJob, StudyManifest, PaperManifest)
 
 
-def write_plan(path: Path, planned: ShardJob | StudyManifest | PaperManifest) -> None:
-    write_if_changed(path, json.dumps(planned._asdict()).encode())
+class Frozen(NamedTuple):
+    """A plan as its file holds it."""
+
+    content: bytes
+    digest: str  # its SHA-256
+
+    @classmethod
+    def of(cls, planned: ShardJob | StudyManifest | PaperManifest) -> "Frozen":
+        content = json.dumps(planned._asdict()).encode()
+        return cls(content=content, digest=hashlib.sha256(content).hexdigest())
+
+
+def make_current(results: Results, manifest: Frozen, current: Path) -> None:
+    write_if_changed(results.plan(manifest.digest), manifest.content)
+    write_if_changed(current, manifest.content)
 
 
 def read_plan(path: Path, kind: type[Planned]) -> Planned:
@@ -53,9 +70,22 @@ def read_plan(path: Path, kind: type[Planned]) -> Planned:
 
 
 def read_plan_and_hash(path: Path, kind: type[Planned]) -> tuple[Planned, str]:
-    """Also the file's SHA-256. It is read once, so the two agree even if another command rewrites it."""
-    content = path.read_bytes()
+    """Also the file's SHA-256. It is read once, so the two agree even if another command replaces it."""
     try:
+        content = read_bytes(path)
         return kind(**json.loads(content)), hashlib.sha256(content).hexdigest()
-    except (TypeError, ValueError):
-        raise InputError(f"{path}: it is damaged. Run snakemake again to restore it.") from None
+    except (FileNotFoundError, TypeError, ValueError):
+        raise _lost(path) from None
+
+
+def read_manifest(results: Results, digest: str | None, current: Path, kind: type[Planned]) -> tuple[Planned, str]:
+    """The manifest with this SHA-256, or else the `current` one, and its SHA-256."""
+    path = results.plan(digest) if digest else current
+    manifest, found = read_plan_and_hash(path, kind)
+    if digest and found != digest:
+        raise _lost(path)
+    return manifest, found
+
+
+def _lost(path: Path) -> InputError:
+    return InputError(f"{path}: it is missing or damaged. Run snakemake again to restore it.")

@@ -1,5 +1,6 @@
 """The record that goes into every file: its format, the code that made it, and its parents. See docs/formats.md."""
 
+import hashlib
 import json
 import os
 import platform
@@ -18,7 +19,7 @@ from phasehop.store.files import file_hash
 
 Provenance = dict[str, Any]  # as JSON holds it; its keys depend on the kind of file
 
-FORMAT = 1
+FORMAT = 2
 MARK = "phasehop-provenance"  # stands before the record in a PNG, PDF or LaTeX file
 _GIT_TIMEOUT_SECONDS = 20  # a git that hangs must not hold up the job
 _LIBRARIES = (
@@ -33,6 +34,9 @@ _LIBRARIES = (
     "seaborn",
     "snakemake",
 )
+_NUMERICAL_LIBRARIES = ("numpy", "scipy", "numba")
+# These make the libraries treat the CPU as another kind.
+_CPU_OVERRIDES = ("NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES", "OPENBLAS_CORETYPE", "NPY_DISABLE_CPU_FEATURES")
 
 
 def stamp(kind: str, path: Path, parents: Iterable[Path] = (), **details: Any) -> Provenance:
@@ -56,6 +60,16 @@ def require_known_format(path: Path, provenance: Provenance) -> None:
     """Refuse a file from a later release. It is not `Damaged`, so nothing sets it aside."""
     if provenance["format"] > FORMAT:
         raise InputError(f"{path}: it has format version {provenance['format']}, above {FORMAT}. Upgrade phasehop.")
+
+
+@cache
+def machine() -> str:
+    """The kind of CPU and the numerical libraries. Where these are the same, so is the rounding."""
+    from llvmlite import binding
+
+    details = [platform.system(), binding.get_host_cpu_features().flatten(), *map(os.environ.get, _CPU_OVERRIDES)]
+    cpu = f"{binding.get_host_cpu_name()} {hashlib.sha256(json.dumps(details).encode()).hexdigest()[:8]}"
+    return ", ".join([cpu, *(f"{name} {metadata.version(name)}" for name in _NUMERICAL_LIBRARIES)])
 
 
 @cache

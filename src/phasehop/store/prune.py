@@ -3,51 +3,59 @@
 from pathlib import Path
 
 from phasehop.errors import InputError
-from phasehop.store.files import DAMAGED_SUFFIX, TEMPORARY_GLOB, Damaged
+from phasehop.store.checkpoints import is_part
+from phasehop.store.files import DAMAGED_SUFFIX, TEMPORARY_GLOB, Damaged, file_hash, listing
 from phasehop.store.inputs import is_intact
-from phasehop.store.locations import Results
+from phasehop.store.locations import MANIFEST, Results
 from phasehop.store.parquet import parquet_provenance
-from phasehop.store.plans import StudyManifest, read_plan
-from phasehop.store.shards import shard_provenance, take_stock
+from phasehop.store.plans import StudyManifest, read_plan_and_hash
+from phasehop.store.stock import Stock, take_stock
 from phasehop.store.tables import merged_tasks
 
 
 def unused_files(results: Results) -> list[Path]:
-    """Shards and inputs that no study folder needs, and what interrupted runs left behind."""
+    """Shards that no study folder needs. Once every sweep here is finished, also what their jobs no longer need."""
     if not results.studies() and not results.shards.is_dir():
         raise InputError(f"{results.root}: it holds no phasehop results. Give the config's outdir.")
-    needed = _needed_tasks(results)
-    stock = take_stock(results)
-    unused: list[Path] = []
-    used_shards: set[str] = set()
-    used_inputs: set[str] = set()
-    for path in sorted(set(results.shards.glob("*.parquet")) - stock.faults.keys()):
-        provenance = shard_provenance(path, check=False)
-        if needed.isdisjoint(provenance["tasks"]):
-            unused.append(path)
-        else:
-            used_shards.add(path.stem)
-            used_inputs.update(provenance["inputs"])
-
-    all_computed = needed <= stock.shard_of.keys()
-    if all_computed:  # otherwise jobs may be running, and need these
-        unused += [path for path in results.inputs.glob("*") if path.name not in used_inputs and is_intact(path)]
-        job_files = [*results.jobs.glob("*.json"), *results.shard_logs.glob("*.log")]
-        unused += [path for path in job_files if path.stem not in used_shards]
-        unused += results.root.glob(f"*/{TEMPORARY_GLOB}")
+    stock = take_stock(results)  # before the plans are read, so that no shard here comes from a later one
+    needed, all_merged = _needed_tasks(results)
+    unused = sorted(path for path, shard in stock.provenance.items() if needed.isdisjoint(shard["tasks"]))
+    if all_merged and needed <= stock.file_of.keys():
+        unused += _leftovers(results, stock, used=stock.provenance.keys() - unused)
     return unused + sorted(results.root.glob(f"*/*{DAMAGED_SUFFIX}"))
 
 
-def _needed_tasks(results: Results) -> set[str]:
-    """The tasks of every study folder: those last planned, and those last merged."""
+def _needed_tasks(results: Results) -> tuple[set[str], bool]:
+    """The tasks that any study folder last planned or last merged, and whether all that was planned is merged."""
     needed: set[str] = set()
+    all_merged = True
     for study in results.studies():
-        if results.manifest(study).exists():
-            needed.update(read_plan(results.manifest(study), StudyManifest).tasks)
+        merged_plan = None
         if results.runs(study).exists() or results.points(study).exists():
             try:
-                parquet_provenance(results.runs(study))
+                merged_plan = parquet_provenance(results.runs(study))["plan"]
             except Damaged as fault:
                 raise InputError(f"{fault} Run snakemake again, or delete that folder, before pruning.") from None
             needed |= merged_tasks(results, study)
-    return needed
+        if results.manifest(study).exists():
+            manifest, digest = read_plan_and_hash(results.manifest(study), StudyManifest)
+            needed.update(manifest.tasks)
+            all_merged &= digest == merged_plan
+    return needed, all_merged
+
+
+def _leftovers(results: Results, stock: Stock, used: set[Path]) -> list[Path]:
+    """The files that served only other shards than the `used` ones, earlier plans, or interrupted jobs."""
+    used_names = {path.stem for path in used}
+    used_inputs = {name for path in used for name in stock.provenance[path]["inputs"]}
+    current_plans = {file_hash(path) for folder in listing(results.root) for path in listing(folder, MANIFEST)}
+    job_files = [*listing(results.jobs, "*.json"), *listing(results.shard_logs, "*.log")]
+    return [
+        *(path for path in listing(results.inputs) if path.name not in used_inputs and is_intact(path)),
+        *(path for path in job_files if path.stem not in used_names),
+        *(path for path in listing(results.plans, "*.json") if path.stem not in current_plans),
+        *(path for path in listing(results.shards, "*.parquet") if is_part(path.stem)),
+        *listing(results.progress, "[!.]*"),
+        *listing(results.checkpoints, "[!.]*"),
+        *results.root.glob(f"*/{TEMPORARY_GLOB}"),
+    ]

@@ -1,13 +1,21 @@
-"""What Snakemake was started with: which config, and whether for a cluster. `workflow` is Snakemake's own object."""
+"""All that phasehop asks of Snakemake's own object, `workflow`, and the little that it tells it."""
 
+import base64
+import hashlib
 import json
 import os
-from collections.abc import Mapping
+import re
+import subprocess
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from phasehop.config.source import Source, check_config, read_config
 from phasehop.errors import InputError
+from phasehop.store.files import write_if_changed
+
+_VARIABLE = "PHASEHOP_SWEEP_"  # and a number, since a workflow may use the module several times
+_SCONTROL_SECONDS = 20  # a controller that hangs must not hold up the sweep
 
 
 def find_config(workflow: Any, config: Mapping[str, Any]) -> Source:
@@ -42,3 +50,62 @@ def is_cluster(workflow: Any) -> bool:
     """The executor is chosen after the Snakefile is loaded, so go by the flags that come with a remote one."""
     settings = workflow.resource_settings
     return settings.nodes is not None and (settings.cores is None or settings.local_cores is not None)
+
+
+def is_scheduling(workflow: Any) -> bool:
+    """Whether Snakemake holds its lock, and is handing out jobs."""
+    return bool(workflow.is_main_process and workflow.scheduler is not None and not workflow.dryrun)
+
+
+def outputs_to_make(workflow: Any) -> set[Path]:
+    return {Path(file) for job in workflow.dag.needrun_jobs() for file in job.output}
+
+
+def force(workflow: Any, files: Iterable[Path]) -> None:
+    """Have these files made again, if the targets need them. Unlike --forcerun, it adds no target."""
+    workflow.dag.forcefiles.update(path.as_posix() for path in files)
+
+
+def share_with_jobs(workflow: Any, content: Mapping[str, Any]) -> None:
+    """Leave this for the jobs that load the Snakefile again, as the directive `envvars` would."""
+    name = _next_variable(workflow)
+    os.environ[name] = base64.b64encode(json.dumps(content).encode()).decode()  # so that it needs no quoting
+    workflow.register_envvars(name)
+
+
+def shared_by_main_process(workflow: Any) -> dict[str, Any] | None:
+    """What was left for this job. None in the main process, or if the scheduler dropped the environment."""
+    name = _next_variable(workflow)
+    if workflow.is_main_process or name not in os.environ:
+        return None
+    workflow.register_envvars(name)
+    return dict(json.loads(base64.b64decode(os.environ[name])))
+
+
+def _next_variable(workflow: Any) -> str:
+    return _VARIABLE + str(sum(name.startswith(_VARIABLE) for name in workflow.envvars))
+
+
+def read_configfiles(workflow: Any) -> dict[Path, bytes]:
+    return {Path(path): Path(path).read_bytes() for path in workflow.overwrite_configfiles}
+
+
+def freeze_configfiles(workflow: Any, contents: Mapping[Path, bytes]) -> None:
+    """Snakemake itself parses --configfile again in each job, so hand the jobs copies that no one edits."""
+    copies = []
+    for path, content in contents.items():
+        copies.append(Path(".snakemake/phasehop", hashlib.sha256(content).hexdigest() + path.suffix).absolute())
+        write_if_changed(copies[-1], content)
+    workflow.config_settings.configfiles = copies
+
+
+def partitions_that_cancel(workflow: Any) -> list[str]:
+    """Under the Slurm executor, those that end a pre-empted job. That executor would wait for it for ever."""
+    if workflow.executor_plugin.name != "slurm":
+        return []
+    try:
+        command = ["scontrol", "--oneliner", "show", "partition"]
+        listed = subprocess.run(command, capture_output=True, text=True, timeout=_SCONTROL_SECONDS).stdout
+    except (OSError, subprocess.SubprocessError):
+        return []
+    return re.findall(r"^PartitionName=(\S+) .*PreemptMode=\S*CANCEL", listed, re.MULTILINE)

@@ -6,20 +6,25 @@ oscillator, and all runs of a point have equally many. Runs are numbered point b
 
 import itertools
 from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from phasehop.arrays import Ints
 from phasehop.config.selections import value_columns
 from phasehop.measures import MEASURES
-from phasehop.store.locations import Results
+from phasehop.store.files import listing
+from phasehop.store.locations import PARTIAL, Results
 from phasehop.store.parquet import ArrowColumn, ArrowTable, parquet_writer
-from phasehop.store.plans import StudyManifest, read_plan_and_hash
-from phasehop.store.provenance import stamp
-from phasehop.store.shards import StoredRuns, read_runs
+from phasehop.store.plans import StudyManifest, read_manifest
+from phasehop.store.progress import spent_progress
+from phasehop.store.provenance import Provenance, stamp
+from phasehop.store.stock import Stock, StoredRuns, read_runs, take_stock
 from phasehop.store.tables import table_writer
 from phasehop.sweep.realizations import RealizationGroups, average_table
 
@@ -27,27 +32,13 @@ _BLOCK_ROWS = 200_000  # merged at a time, so that parameters are never in memor
 _MOST_LISTED_VALUES = 200  # of each parameter in the provenance, which is for people to read
 
 
-def merge_study(results: Results, study: str) -> None:
-    """Write the study's tables as its manifest lays them out, from whichever shards hold its runs."""
-    manifest, plan_hash = read_plan_and_hash(results.manifest(study), StudyManifest)
-    stored = read_runs(results, manifest.tasks, measure=manifest.measure)
-    parameters = pa.table({name: _parameter_column(values) for name, values in manifest.columns.items()})
-    shards = stored.shards.values()
-    provenance = stamp(
-        "table",
-        results.points(study),
-        parents=stored.shards,
-        study=study,
-        measure=manifest.measure,
-        seed=manifest.seed,
-        plan=plan_hash,
-        axes=_axes(parameters),
-        parameters={name: pc.unique(parameters[name]).to_pylist()[:_MOST_LISTED_VALUES] for name in manifest.columns},
-        fingerprints={engine: code for shard in shards for engine, code in shard["fingerprints"].items()},
-        inputs=sorted({name for shard in shards for name in shard["inputs"]}),
-    )
-
-    blocks = _Merger(manifest, parameters, stored).blocks()
+def merge_study(results: Results, study: str, plan: str | None = None) -> None:
+    """Write the study's tables from whichever shards hold its runs. `plan` is the SHA-256 of the manifest to follow."""
+    manifest, plan = read_manifest(results, plan, results.manifest(study), StudyManifest)
+    stored = read_runs(results, take_stock(results, check=False), manifest.tasks, measure=manifest.measure)
+    merger = _Merger(manifest, stored)
+    provenance = stamp("table", results.points(study), stored.provenance, study=study, plan=plan, **merger.details())
+    blocks = merger.blocks()
     first = next(blocks)  # it gives the writers their schemas
     with (
         parquet_writer(results.runs(study), first.runs.schema, provenance) as runs_writer,
@@ -56,6 +47,41 @@ def merge_study(results: Results, study: str) -> None:
         for block in itertools.chain([first], blocks):
             runs_writer.write_table(block.runs)
             append_points(block.points)
+
+    in_shards = {key for shard in stored.provenance.values() for key in shard["tasks"]}
+    for path in [*spent_progress(results, in_shards), *listing(results.root / study, f"{PARTIAL}.*")]:
+        path.unlink(missing_ok=True)
+
+
+def merge_partial(results: Results, study: str, stock: Stock) -> Path | None:
+    """Write a table of the points from the runs that are done, and give its path. None if there are no such runs."""
+    manifest, _ = read_manifest(results, None, results.manifest(study), StudyManifest)
+    done = np.array([key in stock.file_of for key in manifest.tasks])  # [run]
+    if not done.any():
+        return None
+    mark = f"{len(stock.file_of.keys() & manifest.tasks):,} of {len(set(manifest.tasks)):,} runs"
+    manifest = _narrowed(manifest, done)
+    stored = read_runs(results, stock, manifest.tasks, measure=manifest.measure)
+    merger = _Merger(manifest, stored)
+    path = results.root / study / f"{PARTIAL}.parquet"
+    shards = [file for file in stored.provenance if file.parent == results.shards]  # the others don't last
+    provenance = stamp("table", path, shards, study=study, partial=mark, **merger.details())
+    points = pa.concat_tables(block.points for block in merger.blocks())
+    points = points.add_column(0, PARTIAL, pa.repeat(mark, len(points)))
+    with table_writer(path, points.schema, provenance) as append:
+        append(points)
+    return path
+
+
+def _narrowed(manifest: StudyManifest, kept: NDArray[np.bool_]) -> StudyManifest:
+    """The manifest with only the `kept` [run] runs, and the points that have any."""
+    counts = np.add.reduceat(kept.astype(int), _starts(np.array(manifest.columns["realizations"])))  # [point]
+    columns = manifest.columns | {"realizations": counts.tolist()}
+    return manifest._replace(
+        columns={name: list(itertools.compress(values, counts)) for name, values in columns.items()},
+        disordered=list(itertools.compress(manifest.disordered, counts)),
+        tasks=list(itertools.compress(manifest.tasks, kept)),
+    )
 
 
 class _MergedBlock(NamedTuple):
@@ -76,7 +102,8 @@ class _RowLabels(NamedTuple):
 class _Merger:
     """Puts stored rows beside their parameters, in the order of the grid."""
 
-    def __init__(self, manifest: StudyManifest, parameters: ArrowTable, stored: StoredRuns) -> None:
+    def __init__(self, manifest: StudyManifest, stored: StoredRuns) -> None:
+        self._manifest = manifest
         self._estimates = MEASURES[manifest.measure].estimates
         self._stored = stored
         self._keys = pa.array(manifest.tasks)  # [run]
@@ -85,14 +112,43 @@ class _Merger:
             self._value_names.remove("node")  # no network has labels
 
         # The rest are [point].
-        self._parameters = parameters
+        self._parameters = pa.table({name: _parameter_column(values) for name, values in manifest.columns.items()})
         self._disordered = np.array(manifest.disordered)
-        self._realizations = parameters["realizations"].to_numpy()
+        self._realizations = self._parameters["realizations"].to_numpy()
         self._first_run = _starts(self._realizations)
         self._last_run = self._first_run + self._realizations - 1
         self._rows_per_run = stored.row_count[self._first_run]
         # Where nothing is random, every realization is the same task.
         self._one_run = stored.first_row[self._first_run] == stored.first_row[self._last_run]
+
+    @cached_property
+    def _fingerprints(self) -> ArrowColumn:
+        """[run]: that of the code which made it."""
+        engines = np.repeat(self._manifest.columns["engine"], self._realizations).tolist()
+        made_by = {path: shard["fingerprints"] for path, shard in self._stored.provenance.items()}
+        return pa.array([made_by[path][engine] for path, engine in zip(self._stored.files, engines, strict=True)])
+
+    def details(self) -> Provenance:
+        """What the tables' provenance says of their content."""
+        parameters = self._parameters
+        shards = sorted(self._stored.provenance.values(), key=lambda shard: shard["time"])
+        used = set(pc.unique(self._fingerprints).to_pylist())
+        made = [(engine, code, shard) for shard in shards for engine, code in shard["fingerprints"].items()]
+        return {
+            "measure": self._manifest.measure,
+            "seed": self._manifest.seed,
+            "axes": _axes(parameters),
+            "parameters": {
+                name: pc.unique(parameters[name]).to_pylist()[:_MOST_LISTED_VALUES] for name in parameters.column_names
+            },
+            "fingerprints": {engine: code for engine, code, _ in made if code in used},
+            "code": {
+                code: {"engine": engine, "version": shard["version"], "git": shard["git"]["phasehop"]}
+                for engine, code, shard in made
+                if code in used
+            },
+            "inputs": sorted({name for shard in shards for name in shard["inputs"]}),
+        }
 
     def blocks(self) -> Iterator[_MergedBlock]:
         """Both tables, in blocks of whole points with about `_BLOCK_ROWS` rows of runs."""
@@ -112,10 +168,10 @@ class _Merger:
             self._parameters.drop_columns("realizations").take(labels.point),
             pa.table({"realization": labels.run - self._first_run[labels.point], "seed": stored_rows["seed"]}),
             values,
-            pa.table({"task": self._keys.take(labels.run)}),
+            pa.table({"task": self._keys.take(labels.run), "fingerprint": self._fingerprints.take(labels.run)}),
         )
         if not self._estimates:  # single paths have no meaningful mean
-            return _MergedBlock(runs=runs, points=runs.drop_columns(["seed", "task"]))
+            return _MergedBlock(runs=runs, points=runs.drop_columns(["seed", "task", "fingerprint"]))
         return _MergedBlock(runs=runs, points=self._average(values, labels, points))
 
     def _label_rows(self, points: Ints) -> _RowLabels:

@@ -7,9 +7,9 @@ from phasehop.config.points import Task
 _CLUSTER_SECONDS = 1800.0  # each job waits in a queue, so they are few and long
 _LOCAL_SHARDS = 50  # enough to keep a workstation's cores busy to the end
 _LEAST_LOCAL_SECONDS = 10.0  # a shorter job would spend much of its time on starting Python
-_MOST_LOCAL_SECONDS = 300.0  # an interrupted job loses its whole shard
+_MOST_LOCAL_SECONDS = 300.0  # so that no core is left alone with a long job at the end
 
-# A job holds all its records and rows in memory until it writes them.
+# A job holds all its records and rows in memory until it ends.
 _MOST_TASKS = 20_000
 _MOST_ROWS = 2_000_000
 _MOST_OVERRUN = 1.25  # times the target, so that a heavy task doesn't join a shard that is nearly full
@@ -23,7 +23,7 @@ def default_shard_seconds(total_seconds: float, *, cluster: bool) -> float:
 
 
 def pack(tasks: list[Task], target_seconds: float) -> list[list[Task]]:
-    """Cut the tasks, in their order, into shards of about `target_seconds` or less. A task is never split."""
+    """Cut the tasks, in their order, into shards of about `target_seconds` or less."""
     total_seconds = sum(task.cost.seconds for task in tasks)
     equal_share = total_seconds / max(1, float(np.ceil(total_seconds / target_seconds)))
     shards: list[list[Task]] = []

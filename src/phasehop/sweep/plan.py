@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +14,12 @@ from phasehop.config.selections import check_selections
 from phasehop.config.source import Source
 from phasehop.errors import InputError, held_warnings, located
 from phasehop.store.inputs import Inputs
-from phasehop.store.shards import Stock, shard_name, take_stock
-from phasehop.sweep.packing import default_shard_seconds, pack
+from phasehop.store.plans import Frozen, PaperManifest, ShardJob, StudyManifest
+from phasehop.store.provenance import FORMAT
+from phasehop.store.stock import Stock, take_stock
+from phasehop.sweep.assignment import Assignment
+from phasehop.sweep.packing import default_shard_seconds
+from phasehop.sweep.versions import OtherVersions
 
 
 @dataclass
@@ -24,21 +29,21 @@ class StudyPlan:
     name: str
     measure: str
     description: str | None
+    seed: int
     cases: list[Case]
     points: list[dict[str, Any]] = field(default_factory=list)  # [point]: its entries for the table
     disordered: list[bool] = field(default_factory=list)  # [point]: whether its realizations differ
     keys: list[str] = field(default_factory=list)  # [run]: its task, point by point
     tasks: dict[str, Task] = field(default_factory=dict)  # by key, in the order to compute them
     rows: int = 0  # of runs.parquet
-    shards: list[str] = field(default_factory=list)  # all that hold its tasks, or will
-    jobs: dict[str, list[Task]] = field(default_factory=dict)  # those among them that it has to compute
+    jobs: dict[str, list[Task]] = field(default_factory=dict)  # the shards that it has to compute
 
     @property
     def new_tasks(self) -> list[Task]:
         return [task for tasks in self.jobs.values() for task in tasks]
 
-    def grids(self, seed: int) -> Iterator[Grid]:
-        return (Grid(case, self.measure, seed) for case in self.cases)
+    def grids(self) -> Iterator[Grid]:
+        return (Grid(case, self.measure, self.seed) for case in self.cases)
 
     def columns(self) -> dict[str, list[Any]]:
         """Each parameter column [point]: the settings in their order, then their details, such as omega_scale."""
@@ -49,6 +54,18 @@ class StudyPlan:
         columns = {name: [point.get(name) for point in self.points] for name in (*settings, *details, "realizations")}
         return {name: values for name, values in columns.items() if any(value is not None for value in values)}
 
+    @cached_property
+    def manifest(self) -> Frozen:
+        manifest = StudyManifest(
+            format=FORMAT,
+            measure=self.measure,
+            seed=self.seed,
+            columns=self.columns(),
+            disordered=self.disordered,
+            tasks=self.keys,
+        )
+        return Frozen.of(manifest)
+
 
 @dataclass
 class Plan:
@@ -56,36 +73,57 @@ class Plan:
     studies: dict[str, StudyPlan]
     inputs: Inputs
     faults: dict[Path, str]  # files among the shards that can't be used, and why
-    shard_seconds: float  # the estimated work that a shard aims at
-    warnings: list[str]  # about input files that may be misread
+    shards: dict[str, ShardJob]  # those that this plan can compute, whether or not they are finished
+    homes: dict[str, Path]  # for each task, the file that holds it or will
+    warnings: list[str]  # about input files that may be misread, and runs that other code made
+
+    @cached_property
+    def paper_manifest(self) -> Frozen:
+        source = self.source
+        manifest = PaperManifest(
+            numbers={name: entry.model_dump(exclude_none=True) for name, entry in source.numbers.items()},
+            tables={name: entry.model_dump(exclude_none=True) for name, entry in source.tables.items()},
+            files=source.paper_files,
+        )
+        return Frozen.of(manifest)
+
+    def files_of(self, study: StudyPlan) -> list[Path]:
+        """Those that hold its runs, or will."""
+        return sorted({self.homes[key] for key in study.tasks})
 
 
 def make_plan(source: Source, *, cluster: bool = False) -> Plan:
-    """Expand and check every study, and pack the tasks that no shard holds yet. A `cluster` gets larger shards."""
+    """Expand and check every study, and pack the tasks that are not done. A `cluster` gets larger shards."""
     config = source.config
     inputs = Inputs(source.find)
-    stock = take_stock(source.results)
+    stock = take_stock(source.results, saved=True)
+    versions = OtherVersions(stock, reuse=config.reuse == "any-version")
     with located(source.name), held_warnings() as warnings:
         if config.manuscript:
             with located("manuscript"):
                 source.find(config.manuscript)
         studies = _expand_studies(source, inputs)
-        _refuse_early_if_too_large(source, studies.values(), stock)
-        work = _NewWork(known=set(stock.shard_of), max_core_hours=config.max_core_hours)
+        _refuse_early_if_too_large(source, studies.values(), stock, versions)
+        work = _NewWork(known=set(stock.file_of), max_core_hours=config.max_core_hours)
         for study in studies.values():
             with located(f"studies.{study.name}"):
-                for grid in study.grids(config.seed):
-                    _add_points(study, grid, work)
+                for grid in study.grids():
+                    _add_points(study, grid, work, versions)
         check_selections(source, studies)
+    tasks = {key: task for study in studies.values() for key, task in study.tasks.items()}
     shard_seconds = config.shard_seconds or default_shard_seconds(work.seconds, cluster=cluster)
-    _assign_shards(studies.values(), stock, shard_seconds)
+    assignment = Assignment(source.results, stock, shard_seconds=shard_seconds, most_threads=config.threads)
+    for study in studies.values():
+        study.jobs = assignment.add_new_shards(study.name, study.tasks.values(), study.cases)
+    assignment.add_finished_shards({key: task for key, task in tasks.items() if key not in versions.reused})
     return Plan(
         source=source,
         studies=studies,
         inputs=inputs,
         faults=stock.faults,
-        shard_seconds=shard_seconds,
-        warnings=warnings,
+        shards=assignment.shards,
+        homes=assignment.homes,
+        warnings=[*warnings, *versions.warnings(tasks)],
     )
 
 
@@ -96,19 +134,23 @@ def _expand_studies(source: Source, inputs: Inputs) -> dict[str, StudyPlan]:
     for name, given in source.config.studies.items():
         with located(f"studies.{name}"):
             settings, cases = expand_study(given, inputs, runs_so_far)
-        studies[name] = StudyPlan(name=name, measure=settings.measure, description=settings.description, cases=cases)
+        studies[name] = StudyPlan(
+            name=name, measure=settings.measure, description=settings.description, seed=source.config.seed, cases=cases
+        )
         runs_so_far += sum(case.size * case.realizations for case in cases)
     return studies
 
 
-def _refuse_early_if_too_large(source: Source, studies: Iterable[StudyPlan], stock: Stock) -> None:
+def _refuse_early_if_too_large(
+    source: Source, studies: Iterable[StudyPlan], stock: Stock, versions: OtherVersions
+) -> None:
     """Judge by a sample of each grid, so that a runaway config is refused before all its points are built."""
     least_seconds = 0.0  # of the whole config, while rows are limited for each study
     for study in studies:
         least_rows = 0.0
         with located(f"studies.{study.name}"):
-            for grid in study.grids(source.config.seed):
-                seconds, rows = grid.preview(stock.shard_of)
+            for grid in study.grids():
+                seconds, rows = grid.preview(lambda task: versions.stand_in(task).key in stock.file_of)
                 least_seconds += seconds
                 least_rows += rows
             _require_room(seconds=least_seconds, rows=least_rows, max_core_hours=source.config.max_core_hours)
@@ -119,7 +161,7 @@ def _require_room(*, seconds: float, rows: float, max_core_hours: float) -> None
         raise InputError(
             f"the estimated cost is at least {seconds / 3600:.3g} core-hours, above the limit of {max_core_hours:g}. "
             "Check the rates (omega, kappa, network weights and normalize), m and the run length, "
-            "or raise max_core_hours."
+            "or raise max_core_hours. After an upgrade, 'reuse: any-version' keeps the runs that are done."
         )
     limits.require("the number of output rows", rows, limits.ROWS, "Use fewer times, replicas or points.")
 
@@ -139,12 +181,12 @@ class _NewWork:
                 self.seconds += task.cost.seconds
 
 
-def _add_points(study: StudyPlan, grid: Grid, work: _NewWork) -> None:
+def _add_points(study: StudyPlan, grid: Grid, work: _NewWork, versions: OtherVersions) -> None:
     """Add a grid's points and tasks to the study, and stop as soon as they pass a limit."""
     realizations = range(grid.case.realizations)
     runs: list[Task] = []
     for point in grid:
-        tasks = point.tasks(realizations)
+        tasks = [versions.stand_in(task) for task in point.tasks(realizations)]
         runs += tasks
         work.add(tasks)
         study.points.append(point.columns)
@@ -155,16 +197,3 @@ def _add_points(study: StudyPlan, grid: Grid, work: _NewWork) -> None:
     # Computing goes realization by realization, so that neighbouring tasks share their frequencies and network.
     for realization in realizations:
         study.tasks.update((task.key, task) for task in runs[realization :: len(realizations)])
-
-
-def _assign_shards(studies: Iterable[StudyPlan], stock: Stock, shard_seconds: float) -> None:
-    """Give every task a shard. One that several studies share goes into a job of the first."""
-    shard_of = dict(stock.shard_of)
-    for study in studies:
-        pending = [task for task in study.tasks.values() if task.key not in shard_of]
-        for tasks in pack(pending, shard_seconds):
-            keys = [task.key for task in tasks]
-            name = shard_name(keys)
-            study.jobs[name] = tasks
-            shard_of.update(dict.fromkeys(keys, name))
-        study.shards = sorted({shard_of[key] for key in study.tasks})

@@ -1,57 +1,87 @@
-"""Prepare a results folder for a plan: write what the jobs read, and set damaged files aside to be made again."""
+"""Prepare a results folder for a plan: write what the jobs read, and set damaged files aside to be made again.
 
-from collections.abc import Callable
+Only a sweep that holds Snakemake's lock does this.
+"""
 
-from phasehop.store.files import Damaged, set_aside
-from phasehop.store.locations import Results
-from phasehop.store.parquet import parquet_provenance
-from phasehop.store.plans import StudyManifest, write_plan
-from phasehop.store.provenance import FORMAT
-from phasehop.store.shards import has_shard_name
+from collections.abc import Callable, Set
+from pathlib import Path
+
+from phasehop.errors import InputError
+from phasehop.store.checkpoints import split_name
+from phasehop.store.files import Damaged, set_aside, write_if_changed
+from phasehop.store.lineage import read_provenance
+from phasehop.store.locations import STUDY_FILES
+from phasehop.store.plans import Frozen, make_current
+from phasehop.store.progress import keep_as_shard
+from phasehop.store.shards import has_shard_name, shard_provenance
 from phasehop.sweep.plan import Plan, StudyPlan
-from phasehop.sweep.resources import shard_job
 
 
-def save_plan(plan: Plan, report: Callable[[str], None]) -> None:
-    """Write the inputs' copies, each new shard's job and each study's manifest. Damaged files are reported."""
+def planned_outputs(plan: Plan) -> set[Path]:
+    """The new shards, and all that is made from shards."""
     results = plan.source.results
+    outputs = {results.shard(name) for study in plan.studies.values() for name in study.jobs}
+    outputs |= {results.root / study / name for study in plan.studies for name in STUDY_FILES}
+    return outputs | {results.paper / name for name in plan.source.paper_files}
+
+
+def save_plan(plan: Plan, report: Callable[[str], None], outputs: Set[Path] | None = None) -> list[str]:
+    """Get ready to make these outputs, or all, and give the studies that this concerns.
+
+    The plans of the others stay as they are, since another sweep may be at work on those.
+    """
+    results = plan.source.results
+    outputs = planned_outputs(plan) if outputs is None else outputs
+    shards = {split_name(path.stem)[0] for path in outputs if path.parent == results.shards}
+    for name in shards - plan.shards.keys():
+        raise InputError(f"{results.shard(name)}: this config and code can't compute it, so it is left as it is.")
     _set_aside_damaged_shards(plan, report)
+    _set_aside_damaged_outputs(sorted(planned_outputs(plan) & outputs - plan.faults.keys()), report)
+
     plan.inputs.save(results.inputs)
-    for study in plan.studies.values():
+    for name in shards:
+        write_if_changed(results.job(name), Frozen.of(plan.shards[name]).content)
+    studies = [
+        study
+        for study in plan.studies.values()
+        if results.points(study.name) in outputs or not shards.isdisjoint(study.jobs)
+    ]
+    for study in studies:
         _save_study(plan, study)
-        _set_aside_damaged_tables(results, study.name, report)
+    if results.paper / "numbers.json" in outputs and plan.source.paper_files:
+        make_current(results, plan.paper_manifest, results.paper_manifest)
+    return [study.name for study in studies]
 
 
 def _save_study(plan: Plan, study: StudyPlan) -> None:
-    results, config = plan.source.results, plan.source.config
-    for shard, tasks in study.jobs.items():
-        job = shard_job(study.name, tasks, shard_seconds=plan.shard_seconds, most_threads=config.threads)
-        write_plan(results.job(shard), job)
-    manifest = StudyManifest(
-        format=FORMAT,
-        measure=study.measure,
-        seed=config.seed,
-        columns=study.columns(),
-        disordered=study.disordered,
-        tasks=study.keys,
-    )
-    write_plan(results.manifest(study.name), manifest)
+    results = plan.source.results
+    make_current(results, study.manifest, results.manifest(study.name))
+    for path in plan.files_of(study):
+        if path.parent == results.progress:
+            keep_as_shard(results, path)
 
 
 def _set_aside_damaged_shards(plan: Plan, report: Callable[[str], None]) -> None:
-    for path, fault in plan.faults.items():
-        if has_shard_name(path):
-            set_aside(path)
-            report(f"{fault} Its points are computed again.")
-        else:  # it may be the user's own
-            report(f"{fault} It is ignored.")
+    for path in filter(Path.is_file, plan.faults):
+        try:
+            shard_provenance(path)  # another sweep may have made it again since
+        except Damaged as fault:
+            if has_shard_name(path):
+                set_aside(path)
+                report(f"{fault} Its points are computed again.")
+            else:  # it may be the user's own
+                report(f"{fault} It is ignored.")
 
 
-def _set_aside_damaged_tables(results: Results, study: str, report: Callable[[str], None]) -> None:
-    for table in (results.points(study), results.runs(study)):
-        if table.is_file():
-            try:
-                parquet_provenance(table)
-            except Damaged as fault:
-                set_aside(table)
-                report(f"{fault} It is merged again.")
+def _set_aside_damaged_outputs(outputs: list[Path], report: Callable[[str], None]) -> None:
+    """The user may have edited such a file on purpose."""
+    faults = {}
+    for path in filter(Path.is_file, outputs):
+        try:
+            read_provenance(path)
+        except Damaged as fault:
+            faults[path] = str(fault)
+    for path, sentence in faults.items():  # only now, since a table vouches for its CSV copy
+        set_aside(path)
+        if sentence.startswith(str(path)):  # otherwise it is such a copy, and its table is at fault
+            report(f"{sentence} It is set aside, and made again.")

@@ -2,31 +2,30 @@
 
 import json
 import random
+from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
-from phasehop.arrays import Array
-from phasehop.config.tasks import fingerprint
+from phasehop.config.tasks import run_seed
 from phasehop.errors import InputError
 from phasehop.measures.costs import estimate
+from phasehop.measures.execution import execute
 from phasehop.store.locations import Results
-from phasehop.store.parquet import ArrowColumn
-from phasehop.store.shards import TASK_COLUMNS, Stock, read_task, shard_provenance
+from phasehop.store.provenance import machine
+from phasehop.store.shards import TASK_COLUMNS, read_task
+from phasehop.store.stock import Stock
 from phasehop.store.tables import merged_tasks
-from phasehop.sweep.shards import builder_for, compute
+from phasehop.sweep.agreement import Incomparable, beyond_errors, unequal
+from phasehop.sweep.shards import builder_for, key_now
 
-# Linear algebra rounds differently from one machine to the next. docs/formats.md states both.
-_RELATIVE_TOLERANCE = 1e-9
-_ABSOLUTE_TOLERANCE = 1e-12
 _CANDIDATES_PER_RUN = 10  # more are drawn than are wanted, since some may take too long
 
 
 class _Recomputed(NamedTuple):
     seconds: float  # estimated
-    difference: str | None
+    difference: str | None = None
+    remark: str | None = None  # on how it was compared, if not for equality
 
 
 def recompute_sample(
@@ -34,51 +33,52 @@ def recompute_sample(
 ) -> Iterator[str]:
     """Yield a sentence for each of up to `sample` runs that differs. Together they take about `seconds` at most."""
     merged = merged_tasks(results, study)
-    available = sorted(merged & stock.shard_of.keys())
+    available = sorted(merged & stock.file_of.keys())
     candidates = random.Random(0).sample(available, min(len(available), _CANDIDATES_PER_RUN * sample))
-    done, seconds_left = 0, seconds
+    done: list[_Recomputed] = []
     for key in candidates:
-        if done == sample:
+        if len(done) == sample:
             break
-        recomputed = _recompute(results, results.shard(stock.shard_of[key]), key, most_seconds=seconds_left)
-        if recomputed is not None:
-            done += 1
-            seconds_left -= recomputed.seconds
+        shard, seconds_left = stock.file_of[key], seconds - sum(run.seconds for run in done)
+        same_machine = stock.provenance[shard].get("machines") == [machine()]
+        if recomputed := _recompute(results, shard, key, same_machine=same_machine, most_seconds=seconds_left):
+            done.append(recomputed)
             if recomputed.difference:
-                yield recomputed.difference
+                yield f"{shard}: task {key} {recomputed.difference}"
     hint = " Raise --seconds." if candidates and not done else ""
-    report(f"{study}: recomputed {done:,} of {len(merged):,} runs.{hint}")
+    report(f"{study}: recomputed {len(done):,} of {len(merged):,} runs.{hint}")
+    for remark, count in Counter(run.remark for run in done if run.remark).items():
+        report(f"{study}: {count:,} of those {remark}.")
 
 
-def _recompute(results: Results, shard: Path, key: str, most_seconds: float) -> _Recomputed | None:
+def _recompute(results: Results, shard: Path, key: str, same_machine: bool, most_seconds: float) -> _Recomputed | None:
     """Compare one task's rows with a fresh run of its record, or give None if that would take too long."""
-    fingerprints = shard_provenance(shard)["fingerprints"]
-    stored = read_task(shard, key)
-    record = json.loads(stored["record"][0].as_py())
-    builder = builder_for(results)
+    rows = read_task(shard, key)
+    text, stored = rows["record"][0].as_py(), rows.drop_columns(TASK_COLUMNS)
+    record, builder = json.loads(text), builder_for(results)
+    same_code = False
     try:
-        seconds = estimate(builder.request(record)).seconds
+        request = builder.request(record, run_seed(record))
+        same_code = key_now(record, text, request, builder) == key
+        seconds = estimate(request).seconds
         if seconds > most_seconds:
             return None
-        fresh = compute(record, builder)
+        fresh = request.measure.table(execute(request))
     except InputError as error:
-        return _Recomputed(seconds=0.0, difference=f"{shard}: task {key} can't be recomputed: {error}")
-    for name in stored.drop_columns(TASK_COLUMNS).column_names:
-        if not _agree(stored[name], fresh.get(name)):
-            difference = f"{shard}: task {key} gives another {name} when it is recomputed."
-            if fingerprints[record["engine"]] != fingerprint(record["engine"]):
-                difference += " The numerical code has changed since."
-            return _Recomputed(seconds=seconds, difference=difference)
-    return _Recomputed(seconds=seconds, difference=None)
+        if same_code:
+            return _Recomputed(seconds=0.0, difference=f"can't be recomputed: {error}")
+        return _Recomputed(seconds=0.0, remark=f"could not be compared, since this code refuses: {error}".rstrip("."))
 
-
-def _agree(stored: ArrowColumn, fresh: Array | str | None) -> bool:
-    """`fresh` is an array [row], one text for all rows, or None if the run gives no such column."""
-    if fresh is None:
-        return bool(stored.null_count == len(stored))
-    old = stored.to_numpy()
-    if np.shape(fresh) not in ((), old.shape):
-        return False
-    if np.issubdtype(old.dtype, np.number):
-        return bool(np.allclose(old, fresh, rtol=_RELATIVE_TOLERANCE, atol=_ABSOLUTE_TOLERANCE, equal_nan=True))
-    return bool((old == fresh).all())
+    if same_code and same_machine:
+        column = unequal(stored, fresh)
+        return _Recomputed(seconds, difference=column and f"gives another {column} when it is recomputed.")
+    origin = "another kind of CPU, or other libraries" if same_code else "other code"
+    try:
+        difference = beyond_errors(stored, fresh, request.measure)
+    except Incomparable as reason:
+        return _Recomputed(seconds, remark=f"came from {origin}, and could not be compared: {reason}")
+    return _Recomputed(
+        seconds,
+        difference=difference and f"came from {origin}, and {difference}",
+        remark=f"came from {origin}, so they were compared within their errors",
+    )

@@ -3,17 +3,7 @@
 from typing import NamedTuple
 
 from phasehop.sweep.plan import Plan, StudyPlan
-
-
-def duration(seconds: float) -> str:
-    """An estimate to about two digits, in the smallest unit that keeps it below 100."""
-    if seconds < 10:
-        return f"{seconds:.2g} s"
-    if seconds < 100:
-        return f"{seconds:.0f} s"
-    if seconds < 100 * 60:
-        return f"{seconds / 60:.0f} min"
-    return f"{seconds / 3600:,.1f} h"
+from phasehop.sweep.wording import duration
 
 
 def work_left(plan: Plan) -> str:

@@ -7,11 +7,11 @@ from pathlib import Path
 from phasehop.errors import InputError
 from phasehop.store.files import Damaged, file_hash
 from phasehop.store.inputs import is_intact
-from phasehop.store.lineage import read_provenance
+from phasehop.store.lineage import parent_faults, read_provenance
 from phasehop.store.locations import STUDY_FILES, Results
 from phasehop.store.plans import PaperManifest, read_plan
-from phasehop.store.provenance import Provenance, parents_of
-from phasehop.store.shards import take_stock
+from phasehop.store.provenance import Provenance
+from phasehop.store.stock import take_stock
 from phasehop.sweep.recompute import recompute_sample
 
 _PAPER_SUFFIXES = (".pdf", ".png", ".parquet", ".csv", ".tex", ".json")  # the kinds of file that carry provenance
@@ -37,8 +37,8 @@ def differences(results: Results, *, sample: int, seconds: float, report: Callab
         except Damaged as fault:
             yield str(fault)
         else:
-            yield from _parent_faults(results, path, whole[path], hash_of)
-    report(f"checked {len(files)} files and {len(set(stock.shard_of.values()))} shards.")
+            yield from parent_faults(results, path, whole[path], hash_of)
+    report(f"checked {len(files)} files and {len(stock.provenance)} shards.")
 
     numbers = results.paper / "numbers.json"
     if numbers in whole and _is_outdated(whole[numbers], results.paper_manifest):
@@ -55,17 +55,6 @@ def _paper_files(results: Results) -> list[Path]:
     if results.paper_manifest.exists():
         files |= {results.paper / name for name in read_plan(results.paper_manifest, PaperManifest).files}
     return sorted(files)
-
-
-def _parent_faults(
-    results: Results, path: Path, provenance: Provenance, hash_of: Callable[[Path], str]
-) -> Iterator[str]:
-    for parent, recorded_hash in parents_of(path, provenance).items():
-        if parent.is_file():
-            if hash_of(parent) != recorded_hash:
-                yield f"{path}: its parent {parent} has changed."
-        elif parent.resolve().is_relative_to(results.root.resolve()):  # results may be moved without the manuscript
-            yield f"{path}: its parent {parent} is missing."
 
 
 def _table_faults(results: Results, study: str, whole: dict[Path, Provenance]) -> Iterator[str]:

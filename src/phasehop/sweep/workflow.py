@@ -1,94 +1,191 @@
-"""All that the Snakefile needs to know. Loading this imports neither numba, pandas nor seaborn."""
+"""All that the Snakefile needs to know. Loading this imports neither numba, pandas nor seaborn.
+
+Loading the Snakefile plans the sweep, and writes nothing. The plan is saved when Snakemake hands out its first job.
+"""
 
 import atexit
 import gc
+import string
 import sys
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from phasehop.config.source import Source
 from phasehop.errors import InputError, explain
+from phasehop.store.checkpoints import PART_SUFFIX, part_names, split_name
 from phasehop.store.files import file_hash
-from phasehop.store.locations import STUDY_FILES
-from phasehop.store.plans import PaperManifest, ShardJob, read_plan, write_plan
-from phasehop.sweep import resources
-from phasehop.sweep.invocation import find_config, is_cluster
-from phasehop.sweep.plan import StudyPlan, make_plan
+from phasehop.store.locations import STUDY_FILES, Results
+from phasehop.store.plans import ShardJob, read_plan
+from phasehop.store.shards import SHARD_NAME
+from phasehop.sweep import invocation, resources
+from phasehop.sweep.outdated import outdated_files
+from phasehop.sweep.plan import Plan, StudyPlan, make_plan
 from phasehop.sweep.prepare import save_plan
+from phasehop.sweep.status import closing_words
 from phasehop.sweep.summary import work_left
 
-_RST_MARKUP = "\\*`_|<>[]:."  # the characters that reStructuredText may read as markup
+_NO_JOB = ShardJob(study="", threads=1, parts=0, memory=0.0, costs=[], keys=[], tasks=[])
 
 
 def _report(message: str) -> None:
     print(f"phasehop: {message}", file=sys.stderr)
 
 
-class _ShardNeeds(NamedTuple):
-    seconds: float
-    memory: float  # bytes
-    threads: int
+class _Outline(NamedTuple):
+    """What it takes to declare the rules."""
+
+    outdir: str
+    studies: list[str]
+    paper_files: list[str]
+    quoted_studies: list[str]  # that the config's `numbers` and `tables` read
+
+    @classmethod
+    def of(cls, source: Source) -> "_Outline":
+        return cls(
+            outdir=source.results.root.as_posix(),
+            studies=list(source.config.studies),
+            paper_files=source.paper_files,
+            quoted_studies=sorted({entry.study for entry in (*source.numbers.values(), *source.tables.values())}),
+        )
+
+
+class Caption:
+    """A user's text, for a report's captions. Snakemake puts a param's `str` into the page's script unescaped."""
+
+    def __init__(self, text: str) -> None:
+        line = " ".join(text.split())
+        self.rst = "".join(f"\\{char}" if char in string.punctuation else char for char in line)
+
+    def __str__(self) -> str:
+        return "the study's description"
 
 
 class Sweep:
     """The plan, as paths and resources. Methods that take `wildcards` are for Snakemake to call.
 
-    A job on a cluster node loads the Snakefile again. It plans nothing, so `studies` is empty there.
+    A job on a cluster node loads the Snakefile again. It reads no config and plans nothing, so `studies` is empty.
     """
 
+    shard_pattern = f"{SHARD_NAME}(?:{PART_SUFFIX})?"
+
     def __init__(self, workflow: Any, config: Mapping[str, Any]) -> None:
-        self.studies: dict[str, StudyPlan] = {}
+        self._workflow = workflow
+        self._plan: Plan | None = None
+        self._outdated: list[Path] = []
+        self._is_forced = self._has_started = False
         try:
-            self._source = find_config(workflow, config)
-            self.results = self._source.results
-            self.study_names = list(self._source.config.studies)
-            if workflow.is_main_process:
-                self._plan(cluster=is_cluster(workflow))
+            if shared := invocation.shared_by_main_process(workflow):
+                self._outline = _Outline(**shared)
+            else:
+                source = invocation.find_config(workflow, config)
+                self._outline = _Outline.of(source)
+                if workflow.is_main_process:
+                    self._make_plan(source)
         except (InputError, OSError) as error:
             raise SystemExit(f"phasehop: {explain(error)}") from None
-        self.outdir = self.results.root.as_posix()
-        self._needs = cache(self._read_needs)
+        self.outdir, self.study_names = self._outline.outdir, self._outline.studies
+        self.results = Results(Path(self.outdir))
+        self.studies: dict[str, StudyPlan] = self._plan.studies if self._plan else {}
+        self._job = cache(self._find_job)
 
-    def _plan(self, cluster: bool) -> None:
+    def _make_plan(self, source: Source) -> None:
         # This is the entry point of the process that plans. On exit, Python would search the whole plan for garbage:
         # skipping that saves 7% of a dry run of 10⁵ points, and changes nothing until then.
         atexit.register(gc.freeze)
-        source = self._source
-        plan = make_plan(source, cluster=cluster)
-        for warning in plan.warnings:
+        self._configfiles = invocation.read_configfiles(self._workflow)
+        self._plan = make_plan(source, cluster=invocation.is_cluster(self._workflow))
+        self._outdated = list(outdated_files(self._plan))
+        invocation.share_with_jobs(self._workflow, self._outline._asdict())
+        for warning in self._plan.warnings:
             _report(f"warning: {warning}")
-        save_plan(plan, _report)
-        self.studies = plan.studies
-        if self.has_paper:
-            manifest = PaperManifest(
-                numbers={name: entry.model_dump(exclude_none=True) for name, entry in source.numbers.items()},
-                tables={name: entry.model_dump(exclude_none=True) for name, entry in source.tables.items()},
-                files=self._paper_names(),
+        _report(work_left(self._plan))
+
+    def _inputs(self, paths: list[str]) -> list[str]:
+        """Snakemake asks for inputs while it works out what to run, which is the time to say what is outdated."""
+        if self._outdated and not self._is_forced:
+            invocation.force(self._workflow, self._outdated)
+            self._is_forced = True
+        return paths
+
+    def _start(self) -> None:
+        """Save the plan, if this is a real run that holds the lock."""
+        workflow = self._workflow
+        if self._has_started or self._plan is None or not invocation.is_scheduling(workflow):
+            return
+        self._has_started = True
+        if workflow.touch:
+            if self._outdated:
+                _report("--touch changes only dates. The next run makes again what doesn't follow the config.")
+            return
+        try:
+            studies = save_plan(self._plan, _report, invocation.outputs_to_make(workflow))
+            invocation.freeze_configfiles(workflow, self._configfiles)
+        except (InputError, OSError) as error:
+            _report(explain(error))  # by now, Snakemake would swallow the words of an exit
+            raise SystemExit(1) from None
+        if partitions := invocation.partitions_that_cancel(workflow):
+            _report(
+                f"warning: Slurm cancels pre-empted jobs in {', '.join(partitions)}, and this executor would wait for "
+                "them for ever. If your jobs go there, use the generic profile with its lines for Slurm."
             )
-            write_plan(self.results.paper_manifest, manifest)
-        _report(work_left(plan))
+        atexit.register(self._finish, studies)
+
+    def _finish(self, studies: list[str]) -> None:
+        """A cluster job's own messages are out of sight, so name what failed here."""
+        with suppress(InputError, OSError):
+            for line in closing_words(self.results, studies):
+                _report(line)
+
+    def command(self, stage: str) -> Callable[..., list[str]]:
+        """The start of a job's command line, as a param, since the rules of a module can't see its globals.
+
+        Snakemake asks for it afresh just before it starts a job. Unlike `onstart`, that happens in a module too.
+        It reruns no job for a param that takes `output`, so a moved interpreter recomputes nothing.
+        """
+
+        def words(wildcards: Any, output: Any) -> list[str]:
+            self._start()
+            return [sys.executable, "-P", "-m", "phasehop.jobs", stage, self.outdir]  # -P: no script shadows a library
+
+        return words
+
+    def environment(self, wildcards: Any) -> None:
+        """No conda environment of a job's own: it must run the very code that planned it."""
 
     # Studies
 
     def targets(self) -> list[str]:
         """New shards are among them, since Snakemake doesn't remake a lost input of a table that looks current."""
         new_shards = [self.results.shard(name).as_posix() for study in self.studies.values() for name in study.jobs]
-        return self.study_files(*STUDY_FILES) + self.paper_files(*self._paper_names()) + new_shards
+        return self.study_files(*STUDY_FILES) + self.paper_files(*self._outline.paper_files) + new_shards
 
     def study_files(self, *names: str) -> list[str]:
         """The files of these names in every study's folder."""
         return [f"{self.outdir}/{study}/{name}" for study in self.study_names for name in names]
 
     def shards(self, wildcards: Any) -> list[str]:
-        return [self.results.shard(name).as_posix() for name in self.studies[wildcards.study].shards]
+        """Those of the study's shards that can be computed, since Snakemake deletes a file before it reruns its job."""
+        assert self._plan is not None
+        files = [
+            path for path in self._plan.files_of(self.studies[wildcards.study]) if path.parent == self.results.shards
+        ]
+        return self._inputs([path.as_posix() for path in files if path.stem in self._plan.shards])
 
-    def caption(self, wildcards: Any) -> str:
-        """The study's description, as one line of reStructuredText that shows it literally."""
+    def parts(self, wildcards: Any) -> list[str]:
+        """The outputs of the jobs that share out a heavy run's replicas."""
+        shard, part = split_name(wildcards.shard)
+        names = [] if part else part_names(shard, self._job(shard).parts)
+        return self._inputs([self.results.shard(name).as_posix() for name in names])
+
+    def manifest(self, wildcards: Any) -> str:
+        return self.studies[wildcards.study].manifest.digest
+
+    def caption(self, wildcards: Any) -> Caption:
         study = self.studies[wildcards.study]
-        text = study.description or f"The measure '{study.measure}' at {len(study.points):,} points."
-        line = " ".join(text.split())
-        return "".join(f"\\{char}" if char in _RST_MARKUP else char for char in line)
+        return Caption(study.description or f"The measure '{study.measure}' at {len(study.points):,} points.")
 
     @property
     def plot_code(self) -> str:
@@ -96,25 +193,18 @@ class Sweep:
         sources = sorted(Path(__file__).parents[1].glob("publish/plots/*.py"))
         return "".join(file_hash(path)[:8] for path in sources)
 
-    def command(self, stage: str) -> Callable[..., list[str]]:
-        """The start of a job's command line, as a param, since the rules of a module can't see its globals.
-
-        Snakemake reruns no job for a param that takes `output`, so a moved interpreter recomputes nothing.
-        With -P, no script in the user's project shadows a library.
-        """
-        return lambda wildcards, output: [sys.executable, "-P", "-m", "phasehop.jobs", stage, self.outdir]
-
     # The paper
 
     @property
     def has_paper(self) -> bool:
-        return bool(self._source.numbers or self._source.tables or self._source.config.manuscript)
+        return bool(self._outline.paper_files)
 
     @property
     def manuscript(self) -> Path | None:
         """The Typst file, if the config names one. None on a cluster node, which never builds it."""
-        given = self._source.config.manuscript
-        return self._source.find(given) if given and self.studies else None
+        if self._plan is None or not self._plan.source.config.manuscript:
+            return None
+        return self._plan.source.find(self._plan.source.config.manuscript)
 
     def manuscript_sources(self) -> list[str]:
         """The manuscript, and the Typst and bibliography files beside it."""
@@ -124,40 +214,36 @@ class Sweep:
     def paper_files(self, *names: str) -> list[str]:
         return [f"{self.outdir}/paper/{name}" for name in names]
 
-    def exported_tables(self) -> list[str]:
-        """The LaTeX files of the config's `tables`."""
-        return self.paper_files(*(f"{name}.tex" for name in self._source.tables))
+    def latex_files(self) -> list[str]:
+        """That of the config's `numbers`, and one for each of its `tables`."""
+        return self.paper_files(*(name for name in self._outline.paper_files if name.endswith(".tex")))
 
-    def quoted_tables(self) -> list[str]:
-        """The points that the config's `numbers` and `tables` read."""
-        entries = [*self._source.numbers.values(), *self._source.tables.values()]
-        return sorted({self.results.points(entry.study).as_posix() for entry in entries})
+    def quoted_tables(self, wildcards: Any) -> list[str]:
+        return self._inputs([self.results.points(study).as_posix() for study in self._outline.quoted_studies])
 
-    def _paper_names(self) -> list[str]:
-        if not self.has_paper:
-            return []
-        names = ["numbers.tex", "numbers.json", *(f"{name}.tex" for name in self._source.tables)]
-        if self.manuscript:
-            names.append("paper.pdf")
-        return names
+    def paper_manifest(self, wildcards: Any) -> str:
+        assert self._plan is not None
+        return self._plan.paper_manifest.digest
 
     # Resources
 
     def threads(self, wildcards: Any) -> int:
-        return self._needs(wildcards.shard).threads
+        return self._job(split_name(wildcards.shard)[0]).threads
 
     def mem_mb(self, wildcards: Any, attempt: int) -> int:
-        return resources.shard_megabytes(self._needs(wildcards.shard).memory, attempt)
+        return resources.shard_megabytes(self._job(split_name(wildcards.shard)[0]).memory, attempt)
 
     def runtime(self, wildcards: Any, attempt: int) -> int:
-        return resources.shard_minutes(self._needs(wildcards.shard).seconds, attempt)
+        shard, part = split_name(wildcards.shard)
+        return resources.shard_minutes(sum(self._job(shard).costs) / (part.of if part else 1), attempt)
 
     def table_mem_mb(self, wildcards: Any, attempt: int) -> int:
         return resources.table_megabytes(self.studies[wildcards.study].rows, attempt)
 
-    def _read_needs(self, shard: str) -> _ShardNeeds:
-        """From the job's file, which a cluster node can read too."""
-        if not self.results.job(shard).is_file():  # a finished shard, from a plan that has been pruned
-            return _ShardNeeds(seconds=0.0, memory=0.0, threads=1)
-        job = read_plan(self.results.job(shard), ShardJob)
-        return _ShardNeeds(seconds=sum(job.costs), memory=job.memory, threads=job.threads)
+    def _find_job(self, shard: str) -> ShardJob:
+        """From the plan, or on a cluster node from the job's file. A rule of the user's may ask for any other shard."""
+        if self._plan is not None:
+            return self._plan.shards.get(shard, _NO_JOB)
+        with suppress(InputError):  # the job itself says so, in its log
+            return read_plan(self.results.job(shard), ShardJob)
+        return _NO_JOB
