@@ -236,6 +236,15 @@ def test_prune_refuses_when_it_cannot_tell_what_is_used(project, command, name):
     assert len(project.shards()) == 1
 
 
+def test_prune_notices_a_plan_that_is_damaged_but_still_json(project, command):
+    project.configure().run()
+    manifest = Path("results/s/.plan.json")
+    manifest.write_text(manifest.read_text().replace('"tasks": ["', '"tasks": ["0'))
+    for name in ("points.parquet", "runs.parquet"):
+        Path("results/s", name).unlink()
+    assert "it is missing or damaged" in command("prune", "--delete", ok=False)
+
+
 def test_a_later_format_is_refused_and_left_alone(project):
     project.configure().run()
     rewrite(project.shards()[0], format=3)

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import operator
 import random
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
@@ -64,6 +65,7 @@ class Grid:
     def __init__(self, case: Case, measure: str, seed: int) -> None:
         self.case = case
         self._builder = live_builder([case])
+        self._identified: tuple[tuple[object, ...], Identity] | None = None
         self._varied = {name: axis for name, axis in case.axes.items() if len(axis) > 1}
         fixed = {name: axis[0] for name, axis in case.axes.items() if len(axis) == 1}
         self._record = {name: value.recorded for name, value in fixed.items() if value.recorded is not None}
@@ -91,8 +93,16 @@ class Grid:
         record["N"] = request.system.N
         if request.engine.finite:
             columns["N"] = request.system.N
-        identity = identify(record, request, self._builder)
+        identity = self._identify(record, request)
         return GridPoint(essential(record, request), columns, cost, request.replicas, is_disordered(request), identity)
+
+    def _identify(self, record: Record, request: Request) -> Identity:
+        """Neighbouring points with the same engine and parts share it."""
+        system = request.system
+        parts = request.engine, system.frequencies, system.wiring, system.coupling
+        if self._identified is None or not all(map(operator.is_, parts, self._identified[0])):
+            self._identified = parts, identify(record, request, self._builder)
+        return self._identified[1]
 
     def _request(self, record: Record) -> Request:
         """It first fills in what the engine has no use for."""

@@ -98,7 +98,7 @@ def share_done(path: Path, *, check: bool) -> float | None:
         provenance = parquet_provenance(path, check=check)
     except Damaged:
         return None
-    return float(provenance["share"]) if provenance.get("name") == path.stem else None
+    return provenance.get("share") if provenance.get("name") == path.stem else None
 
 
 def read_checkpoint(path: Path) -> Checkpoint | None:

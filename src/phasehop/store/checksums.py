@@ -71,6 +71,7 @@ def _png_ending(body: bytes) -> bytes:
     return _png_chunk(b"tEXt", b"checksum\0" + checksum) + _PNG_END
 
 
+@patient
 def write_sealed(path: Path, content: bytes) -> None:
     """Write a PNG image, or any other content that holds `UNSEALED`, with its checksum."""
     with atomic(path) as temporary:

@@ -78,7 +78,8 @@ def atomic(path: Path) -> Iterator[Path]:
         temporary.replace(path)
     except OSError as error:
         if error.errno and error.filename in (None, str(temporary)):  # name the file that the user knows
-            raise OSError(error.errno, os.strerror(error.errno), str(path)) from None
+            number = errno.ESTALE if error.errno == errno.ENOENT else error.errno  # `prune` took the temporary file
+            raise OSError(number, os.strerror(number), str(path)) from None
         raise
     finally:
         temporary.unlink(missing_ok=True)

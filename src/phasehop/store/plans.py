@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from phasehop.errors import InputError
-from phasehop.store.files import read_bytes, write_if_changed
+from phasehop.store.files import holds, read_bytes, write_if_changed
 from phasehop.store.locations import Results
 
 
@@ -61,15 +61,19 @@ class Frozen(NamedTuple):
 
 
 def make_current(results: Results, manifest: Frozen, current: Path) -> None:
+    write_if_changed(current, manifest.content)  # first, or `prune` could take the other for an earlier plan's
     write_if_changed(results.plan(manifest.digest), manifest.content)
-    write_if_changed(current, manifest.content)
+
+
+def is_current(results: Results, manifest: Frozen, current: Path) -> bool:
+    return holds(current, manifest.content) and results.plan(manifest.digest).exists()
 
 
 def read_plan(path: Path, kind: type[Planned]) -> Planned:
-    return read_plan_and_hash(path, kind)[0]
+    return _read_plan_and_hash(path, kind)[0]
 
 
-def read_plan_and_hash(path: Path, kind: type[Planned]) -> tuple[Planned, str]:
+def _read_plan_and_hash(path: Path, kind: type[Planned]) -> tuple[Planned, str]:
     """Also the file's SHA-256. It is read once, so the two agree even if another command replaces it."""
     try:
         content = read_bytes(path)
@@ -81,10 +85,16 @@ def read_plan_and_hash(path: Path, kind: type[Planned]) -> tuple[Planned, str]:
 def read_manifest(results: Results, digest: str | None, current: Path, kind: type[Planned]) -> tuple[Planned, str]:
     """The manifest with this SHA-256, or else the `current` one, and its SHA-256."""
     path = results.plan(digest) if digest else current
-    manifest, found = read_plan_and_hash(path, kind)
-    if digest and found != digest:
+    manifest, found = _read_plan_and_hash(path, kind)
+    # A name in `.plans/` vouches for the content. Format 1 had no such folder, and a copy of the results may lack it.
+    can_tell = results.plans.is_dir() and getattr(manifest, "format", None) != 1
+    if found != (digest or found) or (can_tell and not results.plan(found).exists()):
         raise _lost(path)
     return manifest, found
+
+
+def current_study(results: Results, study: str) -> tuple[StudyManifest, str]:
+    return read_manifest(results, None, results.manifest(study), StudyManifest)
 
 
 def _lost(path: Path) -> InputError:

@@ -132,7 +132,7 @@ def spent_progress(results: Results, spent: Container[str]) -> Iterator[Path]:
     """The saved runs, notes, checkpoints and parts that concern only tasks whose keys are in `spent`."""
     for path in listing(results.progress, "*.parquet"):
         with suppress(Damaged):
-            if all(key in spent for key in shard_provenance(path, check=False, named=False)["tasks"]):
+            if all(key in spent for key in shard_provenance(path, named=False)["tasks"]):
                 yield path
     for job, note, _ in read_notes(results):
         named = [*note.failures, *note.suspects, *filter(None, [note.task])]

@@ -8,7 +8,7 @@ from phasehop.store.files import DAMAGED_SUFFIX, TEMPORARY_GLOB, Damaged, file_h
 from phasehop.store.inputs import is_intact
 from phasehop.store.locations import MANIFEST, Results
 from phasehop.store.parquet import parquet_provenance
-from phasehop.store.plans import StudyManifest, read_plan_and_hash
+from phasehop.store.plans import current_study
 from phasehop.store.stock import Stock, take_stock
 from phasehop.store.tables import merged_tasks
 
@@ -38,7 +38,7 @@ def _needed_tasks(results: Results) -> tuple[set[str], bool]:
                 raise InputError(f"{fault} Run snakemake again, or delete that folder, before pruning.") from None
             needed |= merged_tasks(results, study)
         if results.manifest(study).exists():
-            manifest, digest = read_plan_and_hash(results.manifest(study), StudyManifest)
+            manifest, digest = current_study(results, study)
             needed.update(manifest.tasks)
             all_merged &= digest == merged_plan
     return needed, all_merged

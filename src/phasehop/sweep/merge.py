@@ -21,7 +21,7 @@ from phasehop.measures import MEASURES
 from phasehop.store.files import listing
 from phasehop.store.locations import PARTIAL, Results
 from phasehop.store.parquet import ArrowColumn, ArrowTable, parquet_writer
-from phasehop.store.plans import StudyManifest, read_manifest
+from phasehop.store.plans import StudyManifest, current_study, read_manifest
 from phasehop.store.progress import spent_progress
 from phasehop.store.provenance import Provenance, stamp
 from phasehop.store.stock import Stock, StoredRuns, read_runs, take_stock
@@ -55,7 +55,7 @@ def merge_study(results: Results, study: str, plan: str | None = None) -> None:
 
 def merge_partial(results: Results, study: str, stock: Stock) -> Path | None:
     """Write a table of the points from the runs that are done, and give its path. None if there are no such runs."""
-    manifest, _ = read_manifest(results, None, results.manifest(study), StudyManifest)
+    manifest, _ = current_study(results, study)
     done = np.array([key in stock.file_of for key in manifest.tasks])  # [run]
     if not done.any():
         return None

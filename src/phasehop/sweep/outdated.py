@@ -1,14 +1,14 @@
 """Which files are there, but are not what the plan asks for. Their contents decide, and not their dates."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
 
 from phasehop.store.checkpoints import Part, checkpoint_path, share_done
-from phasehop.store.files import Damaged, file_hash, holds
+from phasehop.store.files import Damaged, file_hash
 from phasehop.store.lineage import parent_faults, read_provenance
 from phasehop.store.locations import MANIFEST, STUDY_FIGURES, STUDY_TABLES, Results
-from phasehop.store.plans import Frozen
+from phasehop.store.plans import Frozen, is_current
 from phasehop.sweep.plan import Plan
 
 
@@ -18,11 +18,13 @@ def outdated_files(plan: Plan) -> Iterator[Path]:
     hash_of = cache(file_hash)  # files share their parents
     inputs_are_saved = plan.inputs.are_saved(results.inputs)
 
-    def among(folder: Path, names: Iterable[str], manifest: Frozen | None = None) -> list[Path]:
-        present = filter(Path.is_file, (folder / name for name in names))
-        if manifest and not (inputs_are_saved and holds(folder / MANIFEST, manifest.content)):
-            return list(present)  # making them saves the plan
-        return [path for path in present if not _is_current(results, path, manifest, hash_of)]
+    def among(folder: Path, names: Sequence[str], manifest: Frozen | None = None) -> list[Path]:
+        """Of the files that one job makes."""
+        present = [folder / name for name in names if (folder / name).is_file()]
+        is_saved = manifest is None or (inputs_are_saved and is_current(results, manifest, folder / MANIFEST))
+        if len(present) < len(names) or not is_saved:  # making them saves the plan
+            return present
+        return [path for path in present if not _is_as_planned(results, path, manifest, hash_of)]
 
     for study in plan.studies.values():
         yield from among(results.root / study.name, STUDY_TABLES, study.manifest)
@@ -34,7 +36,7 @@ def outdated_files(plan: Plan) -> Iterator[Path]:
     yield from among(results.paper, ["paper.pdf"] if plan.source.config.manuscript else [])
 
 
-def _is_current(results: Results, path: Path, manifest: Frozen | None, hash_of: Callable[[Path], str]) -> bool:
+def _is_as_planned(results: Results, path: Path, manifest: Frozen | None, hash_of: Callable[[Path], str]) -> bool:
     try:
         provenance = read_provenance(path)
     except Damaged:

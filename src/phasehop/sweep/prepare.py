@@ -14,7 +14,7 @@ from phasehop.store.locations import STUDY_FILES
 from phasehop.store.plans import Frozen, make_current
 from phasehop.store.progress import keep_as_shard
 from phasehop.store.shards import has_shard_name, shard_provenance
-from phasehop.sweep.plan import Plan, StudyPlan
+from phasehop.sweep.plan import Plan
 
 
 def planned_outputs(plan: Plan) -> set[Path]:
@@ -33,32 +33,29 @@ def save_plan(plan: Plan, report: Callable[[str], None], outputs: Set[Path] | No
     results = plan.source.results
     outputs = planned_outputs(plan) if outputs is None else outputs
     shards = {split_name(path.stem)[0] for path in outputs if path.parent == results.shards}
-    for name in shards - plan.shards.keys():
-        raise InputError(f"{results.shard(name)}: this config and code can't compute it, so it is left as it is.")
-    _set_aside_damaged_shards(plan, report)
-    _set_aside_damaged_outputs(sorted(planned_outputs(plan) & outputs - plan.faults.keys()), report)
-
-    plan.inputs.save(results.inputs)
-    for name in shards:
-        write_if_changed(results.job(name), Frozen.of(plan.shards[name]).content)
+    if foreign := shards - plan.shards.keys():
+        raise InputError(
+            f"{results.shard(min(foreign))}: this config and code can't compute it, so it is left as it is."
+        )
     studies = [
         study
         for study in plan.studies.values()
         if results.points(study.name) in outputs or not shards.isdisjoint(study.jobs)
     ]
+    # The manifests come first, since they keep `prune` from all the rest.
     for study in studies:
-        _save_study(plan, study)
-    if results.paper / "numbers.json" in outputs and plan.source.paper_files:
+        make_current(results, study.manifest, results.manifest(study.name))
+    if plan.source.paper_files and results.paper / "numbers.json" in outputs:
         make_current(results, plan.paper_manifest, results.paper_manifest)
+
+    _set_aside_damaged_shards(plan, report)
+    _set_aside_damaged_outputs(sorted((planned_outputs(plan) & outputs) - plan.faults.keys()), report)
+    plan.inputs.save(results.inputs)
+    for name in shards:
+        write_if_changed(results.job(name), Frozen.of(plan.shards[name]).content)
+    for path in {path for study in studies for path in plan.files_of(study) if path.parent == results.progress}:
+        keep_as_shard(results, path)
     return [study.name for study in studies]
-
-
-def _save_study(plan: Plan, study: StudyPlan) -> None:
-    results = plan.source.results
-    make_current(results, study.manifest, results.manifest(study.name))
-    for path in plan.files_of(study):
-        if path.parent == results.progress:
-            keep_as_shard(results, path)
 
 
 def _set_aside_damaged_shards(plan: Plan, report: Callable[[str], None]) -> None:

@@ -10,7 +10,7 @@ from phasehop.store.checkpoints import checkpoints_by_task, share_done, split_na
 from phasehop.store.files import Damaged, listing
 from phasehop.store.locations import Results
 from phasehop.store.parquet import parquet_provenance
-from phasehop.store.plans import ShardJob, StudyManifest, read_plan, read_plan_and_hash
+from phasehop.store.plans import ShardJob, current_study, read_plan
 from phasehop.store.progress import read_notes
 from phasehop.store.stock import take_stock
 from phasehop.store.tables import merged_tasks
@@ -111,12 +111,12 @@ class Status:
         """The study's tasks, and whether its tables hold them."""
         results = self._results
         try:
-            merged_plan = parquet_provenance(results.runs(study), check=False)["plan"]
+            merged_plan = parquet_provenance(results.runs(study))["plan"]
         except Damaged:
             merged_plan = None
         if merged_plan and not results.manifest(study).exists():  # it was copied without its hidden files
             return merged_tasks(results, study), True
-        manifest, digest = read_plan_and_hash(results.manifest(study), StudyManifest)
+        manifest, digest = current_study(results, study)
         return set(manifest.tasks), digest == merged_plan
 
     def _pace(self, keys: set[str]) -> float:
