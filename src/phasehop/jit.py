@@ -5,6 +5,7 @@ A `kernel` is what Python calls. A `helper` is what only kernels call, and it ma
 
 import hashlib
 import os
+import pickle
 import platform
 import tempfile
 from collections.abc import Callable
@@ -17,6 +18,7 @@ import numba
 import platformdirs
 from filelock import FileLock
 from llvmlite import binding
+from numba.core import serialize
 from numba.core.caching import FunctionCache
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -72,6 +74,10 @@ def _with_cache(compiled: F) -> F:
 class _ForgivingCache(FunctionCache):  # type: ignore[misc]
     """A cache only saves time, so no fault of it is an error. Unpickling a damaged file can raise any exception."""
 
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file: Any = _CheckedEntries(self._cache_file)
+
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
             return super().load_overload(signature, context)
@@ -83,6 +89,23 @@ class _ForgivingCache(FunctionCache):  # type: ignore[misc]
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with suppress(Exception):
             super().save_overload(signature, compiled)
+
+
+class _CheckedEntries:
+    """numba's files, with a checksum in each entry, since damaged machine code would load and then crash."""
+
+    def __init__(self, files: Any) -> None:
+        self._files = files
+        self.flush = files.flush
+
+    def save(self, key: Any, compiled: Any) -> None:
+        content = serialize.dumps(compiled)
+        self._files.save(key, (content, hashlib.sha256(content).digest()))
+
+    def load(self, key: Any) -> Any:
+        """None if there is no whole entry."""
+        content, checksum = self._files.load(key) or (b"", None)
+        return pickle.loads(content) if hashlib.sha256(content).digest() == checksum else None
 
 
 def _compile_in_turn(dispatcher: Any, lock: Path) -> None:

@@ -45,9 +45,9 @@ def test_a_faulty_cache_costs_only_a_compilation(probe, tmp_path):
     full_quota = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (200, 200))\n"
     assert probe(cache, first=full_quota).communicate()[0] == "2 0\n"
     assert probe(cache).communicate()[0] == "2 0\n"
-    for pattern, kept in (("*.nbi", 0), ("*.nbc", 100)):
+    for pattern, damage in (("*.nbi", lambda content: b""), ("*.nbc", lambda content: content.replace(b"ELF", b"ELK"))):
         (path,) = cache.rglob(pattern)
-        path.write_bytes(path.read_bytes()[:kept])
+        path.write_bytes(damage(path.read_bytes()))
         assert probe(cache).communicate()[0] == "2 0\n"
     assert probe(cache).communicate()[0] == "2 1\n"  # it has mended itself
 

@@ -150,6 +150,36 @@ def test_use_as_a_module(project, config):
     assert len(Path("copy.csv").read_text().splitlines()) == 3
 
 
+TWO_MODULES = """
+import phasehop
+
+module a:
+    snakefile: phasehop.snakefile()
+    config: {"configfile": "config.yaml", "outdir": "a"}
+
+module b:
+    snakefile: phasehop.snakefile()
+    config: {"configfile": "config.yaml", "outdir": "b"}
+
+use rule * from a as a_*
+use rule * from b as b_*
+
+rule spoil:
+    output: touch("spoilt")
+    shell: "echo 'studies: [' > config.yaml"
+
+rule mine:
+    input: "spoilt"
+    output: "targets.txt"
+    run: Path(output[0]).write_text(f"{rules.a_build_results.input[0]} {rules.b_build_results.input[0]}")
+"""
+
+
+def test_a_job_that_loads_the_snakefile_again_needs_no_config(project):
+    project.configure().write(TWO_MODULES, "Snakefile").snakemake("mine")
+    assert Path("targets.txt").read_text() == "a/s/points.parquet b/s/points.parquet"
+
+
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_an_install_runs_outside_the_checkout_in_awkward_paths(project, tmp_path, monkeypatch, source):
     def run(*command, **options):

@@ -119,13 +119,13 @@ def write_note(results: Results, job: str, note: JobNote) -> None:
     write_bytes(note_path(results, job), json.dumps(note._asdict()).encode())
 
 
-def read_notes(results: Results) -> Iterator[tuple[str, JobNote, float]]:
+def read_notes(results: Results) -> list[tuple[str, JobNote, float]]:
     """Each job's name, its note, and when that was written, with the latest last."""
     notes = []
     for path in listing(results.progress, "*.json"):
         with suppress(FileNotFoundError, TypeError, ValueError):  # its job has just ended, or it is damaged
             notes.append((path.stem, JobNote(**json.loads(read_bytes(path))), path.stat().st_mtime))
-    return iter(sorted(notes, key=lambda entry: entry[-1]))
+    return sorted(notes, key=lambda entry: entry[-1])
 
 
 def spent_progress(results: Results, spent: Container[str]) -> Iterator[Path]:

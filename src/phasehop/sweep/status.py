@@ -137,14 +137,11 @@ class Status:
 
 
 def closing_words(results: Results, studies: list[str]) -> Iterator[str]:
-    """For the end of a sweep: which runs failed, if any did."""
-    if not any(note.failures or note.task for _, note, _ in read_notes(results)):
+    """For the end of a sweep whose jobs didn't all succeed: which runs failed, and how many are kept."""
+    if not read_notes(results):
         return
-    status = Status(results, any_alive=False)
-    for study in map(status.of, studies):
-        if study.failures:
-            yield from study.failure_lines()
-            yield (
-                f"{study.study}: {study.done:,} of {study.runs:,} runs are done, and kept. "
-                f"For a table of them: phasehop status {results.root} --partial"
-            )
+    for study in map(Status(results, any_alive=False).of, studies):
+        yield from study.failure_lines()
+        if study.done < study.runs:
+            hint = f" For a table of them: phasehop status {results.root} --partial" if study.done else ""
+            yield f"{study.study}: {study.done:,} of {study.runs:,} runs are done, and kept.{hint}"
