@@ -2,6 +2,7 @@
 
 import ast
 import hashlib
+import json
 import re
 import shutil
 import sys
@@ -15,14 +16,20 @@ import pytest
 
 import phasehop
 from phasehop.config import identity, used_code
+from phasehop.config.points import Task
 from phasehop.engines import ENGINES
 from phasehop.measures import MEASURES
 from phasehop.measures.execution import execute
 from phasehop.measures.requests import make_request
 from phasehop.model import files
 from phasehop.model.model import system_of
+from phasehop.store.inputs import canonical
+from phasehop.store.locations import Results
 from phasehop.store.parquet import parquet_provenance, read_parquet, write_parquet
+from phasehop.store.shards import record_texts
+from phasehop.store.stock import take_stock
 from phasehop.sweep.shards import run_shard
+from phasehop.sweep.versions import OtherVersions
 
 DATA = Path(__file__).parents[1] / "data"
 PACKAGE = Path(phasehop.__file__).parent
@@ -230,6 +237,14 @@ def test_a_column_that_older_code_lacked_is_null(project, edit_code):
     write_parquet(path, read_parquet(path).drop_columns(["X_im", "X_im_se"]), parquet_provenance(path))
     edit_code("exact")
     assert project.configure({"reuse": "any-version"}, m=[4, 5]).run()["X_im"].isna().tolist() == [True, False]
+
+
+@pytest.mark.parametrize(("version", "stands_in"), [(1, True), (2, False)])
+def test_a_run_of_release_0_1_stands_in_for_one_that_keeps_to_its_own_start(version, stands_in):
+    stock = take_stock(Results(DATA / f"format-{version}"))
+    key, text = next(iter(record_texts(*stock.provenance).items()))
+    task = Task(key="new", text=canonical(json.loads(text) | {"own_start": True}), cost=None, replicas=1)
+    assert OtherVersions(stock, reuse=True).stand_in(task).key == (key if stands_in else "new")
 
 
 @pytest.mark.parametrize("version", [1, 2])

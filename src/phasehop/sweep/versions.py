@@ -9,6 +9,8 @@ from phasehop.store.shards import record_texts
 from phasehop.store.stock import Stock
 from phasehop.sweep.wording import counted
 
+_NOT_IN_FORMAT_1 = ',"own_start":true'  # in a record's text. Every run of release 0.1 kept to the start that it named.
+
 
 class OtherVersions:
     def __init__(self, stock: Stock, *, reuse: bool) -> None:
@@ -17,7 +19,7 @@ class OtherVersions:
 
     def stand_in(self, task: Task) -> Task:
         """The task, under the key of a stored run if that is to be kept in its place."""
-        if self._reuse and task.key not in self._stock.file_of and (key := self._every_key.get(task.text)):
+        if self._reuse and task.key not in self._stock.file_of and (key := self._every_run.key_of(task)):
             self.reused.add(key)
             return task._replace(key=key)
         return task
@@ -28,11 +30,11 @@ class OtherVersions:
             yield f"{self._origin(list(self.reused))}, and kept because of 'reuse: any-version'."
         pending = [task for key, task in tasks.items() if key not in self._stock.file_of]
         if pending and not self._reuse:
-            key_of = self._keys_by_record(apart_from=tasks)
-            if again := [task for task in pending if task.text in key_of]:
-                hours = sum(task.cost.seconds for task in again) / 3600
+            stored = _RunsByRecord(self._stock, apart_from=tasks)
+            if again := {key: task for task in pending if (key := stored.key_of(task))}:
+                hours = sum(task.cost.seconds for task in again.values()) / 3600
                 yield (
-                    f"{self._origin([key_of[task.text] for task in again])}. Computing them again takes about "
+                    f"{self._origin(list(again))}. Computing them again takes about "
                     f"{float(f'{hours:.2g}'):,g} core-hours. To keep them instead, set 'reuse: any-version'."
                 )
 
@@ -43,14 +45,20 @@ class OtherVersions:
         return f"{counted(len(keys), 'run')} on disk {verb} made by other code (phasehop {versions})"
 
     @cached_property
-    def _every_key(self) -> dict[str, str]:
-        return self._keys_by_record(apart_from=())
+    def _every_run(self) -> "_RunsByRecord":
+        return _RunsByRecord(self._stock, apart_from=())
 
-    def _keys_by_record(self, apart_from: Container[str]) -> dict[str, str]:
-        """For each record's text, the key of its newest run. Files with only tasks to leave out are not read."""
-        key_of: dict[str, str] = {}
-        for path, shard in sorted(self._stock.provenance.items(), key=lambda entry: (entry[1]["time"], entry[0])):
+
+class _RunsByRecord:
+    def __init__(self, stock: Stock, apart_from: Container[str]) -> None:
+        """Files that hold only tasks to leave out are not read."""
+        self._keys: dict[str, str] = {}  # of the newest run, by its record's text
+        self._keys_of_format_1: dict[str, str] = {}
+        for path, shard in sorted(stock.provenance.items(), key=lambda entry: (entry[1]["time"], entry[0])):
             if any(key not in apart_from for key in shard["tasks"]):
+                keys = self._keys_of_format_1 if shard["format"] == 1 else self._keys
                 with suppress(FileNotFoundError):  # a job's saved runs, which a merge has just removed
-                    key_of |= {text: key for key, text in record_texts(path).items() if key in shard["tasks"]}
-        return key_of
+                    keys |= {text: key for key, text in record_texts(path).items() if key in shard["tasks"]}
+
+    def key_of(self, task: Task) -> str | None:
+        return self._keys.get(task.text) or self._keys_of_format_1.get(task.text.replace(_NOT_IN_FORMAT_1, ""))
