@@ -33,7 +33,7 @@ from phasehop.sweep.plan import make_plan
 from phasehop.sweep.prepare import save_plan
 from phasehop.sweep.status import Status
 
-HISTORIES = int(os.environ.get("PHASEHOP_HISTORIES", "12"))
+HISTORIES = int(os.environ.get("PHASEHOP_HISTORIES", "16"))
 WITH_SNAKEMAKE = range(19, HISTORIES, 20)
 RESULTS = Results(Path("results"))
 DAMAGE = [
