@@ -263,7 +263,6 @@ def test_a_stored_reference_is_used_until_its_question_or_source_changes(tmp_pat
     assert len(list(tmp_path.iterdir())) == 3
 
 
-@pytest.mark.xfail(strict=False, reason="`sync_time` gives no flag with a time that never comes")
 def test_the_first_systems_of_the_search_meet_its_targets(tmp_path, monkeypatch):
     """Without the runs that are expected to take over a second, and with bounds wider by three standard errors."""
     monkeypatch.setattr(runs, "LONGEST_ESTIMATE", 1.0)

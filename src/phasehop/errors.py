@@ -27,7 +27,7 @@ class KeywordError(InputError, TypeError):
 
 
 class InputWarning(UserWarning):
-    """A file is read in the usual way, which may be wrong for it. The message names the setting that settles it.
+    """Input is taken in the usual way, which may not be what was meant. The message names the setting that settles it.
 
     Example:
         >>> import pathlib, warnings, phasehop as ph

@@ -41,10 +41,20 @@ class Flag(StrEnum):
     )
     UNSTABLE = (
         "unstable",
-        "Φ rests on an unstable solution, from which the LNA diverges and any noise would lead away.",
-        "Change `initial`.",
+        "The run rests on a solution that is unstable, or too large to judge. Any noise would lead away from it, and "
+        "the LNA diverges.",
+        "Change `initial`, as to `{phases: […]}` slightly off it.",
     )
+    MULTISTABLE = (
+        "multistable",
+        "Other starts, or an earlier part of the run, stayed in another state. The value is that of the state that "
+        "the row's own start led to.",
+        "Choose a state with `initial`, or average over them with `initial: random`.",
+    )
+    NOT_REACHED = "not_reached", "ρ never reaches the threshold, so that time is missing."
     UNCONVERGED = (
         "unconverged",
-        "An iteration or a transient had not settled, as happens at a critical point or between very deep wells.",
+        "A result had not settled, or missed the tolerance, as happens at a critical point, between very deep wells, "
+        "or in chaos.",
+        "Leave `dt` unset, or ask for earlier times.",
     )

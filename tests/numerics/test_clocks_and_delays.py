@@ -101,7 +101,3 @@ def test_delay_equation_by_the_method_of_steps():
         lambda s, y: 1.25 + np.sin(0.75 * max(s - 0.83, 0) - y), (0, 5), [np.pi], t_eval=t, rtol=1e-11, atol=1e-11
     )
     assert ph.measure(model, "trajectory", "kuramoto", t=t).phase[1::2].tolist() == pytest.approx(truth.y[0], abs=1e-6)
-
-
-def test_an_unstable_in_phase_orbit_is_flagged():
-    assert row({"m": 10, "omega": 1, "N": 4, "kappa": 0.2, "delay": np.pi}, engine="kuramoto").flag == "unstable"

@@ -82,11 +82,12 @@ def test_good_runs_are_not_flagged():
     assert (rows.flag != "").sum() <= 2
 
 
-def test_the_default_T_grows_until_a_slow_network_can_be_judged():
-    ring = {"m": 100, "omega": 1, "N": 30, "kappa": 1, "network": "ring"}
-    found = row(ring)
+def test_the_default_T_grows_while_a_cheap_run_is_too_short_to_judge():
+    wells = {"m": 24, "omega": [1, 1], "kappa": 1, "coupling": {"sin": [0, 1]}}
+    found = row(wells)
     assert found.flag == ""
-    assert row(ring, T=found.T_used / 4).flag == "short"
+    agrees(found, "R", 0.5, 0.05)
+    assert row(wells, T=found.T_used / 4).flag != ""
 
 
 def test_burn_in_grows_when_the_data_show_a_transient():

@@ -155,7 +155,6 @@ def test_bad_models(change, message):
         ({}, ["steady"], {"initial": [0]}, "1 states for 2 oscillators"),
         ({}, ["steady"], {"initial": [0, 0.5]}, "not phases"),
         ({}, ["steady"], {"max_T": 10}, "Set precision too"),
-        ({}, ["steady", "kuramoto"], {"dt": 5}, "too coarse"),
         ({}, ["transient"], {"t": [2, 1]}, "in order"),
         ({}, ["sync_time"], {"nu": 1}, "between 0 and 1"),
         ({}, ["quality", "kuramoto"], {}, "can't give the measure 'quality'"),

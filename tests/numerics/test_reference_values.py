@@ -182,7 +182,8 @@ def test_one_lna_integration_serves_every_m():
 
     macroscopic = phases(10, "kuramoto")
     assert abs(phases(10) - macroscopic).min() > 1e-3
-    assert phases(10) - macroscopic == pytest.approx(2 * (phases(40) - macroscopic), abs=1e-12)
+    assert phases(10) - macroscopic == pytest.approx(2 * (phases(40) - macroscopic), abs=1e-7)  # Φ has another step
+    assert phases(10) - phases(40) == pytest.approx(2 * (phases(40) - phases(160)), abs=1e-12)
 
 
 @pytest.mark.parametrize(

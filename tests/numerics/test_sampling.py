@@ -56,8 +56,8 @@ def test_a_signal_that_never_decays_has_no_quality(engine):
 
 @pytest.mark.parametrize("engine", ["ssa", "exact", "lna", "kuramoto"])
 def test_one_oscillator_is_in_step_with_itself(engine):
-    assert row({"m": 2, "omega": 1, "kappa": 3}, engine=engine)[["R", "R_se"]].tolist() == pytest.approx([1, 0])
-    assert row({"m": 2, "omega": 1, "kappa": 3}, "sync_time", engine).tau_half == 0
+    assert row({"m": 2, "omega": 1}, engine=engine)[["R", "R_se"]].tolist() == pytest.approx([1, 0])
+    assert row({"m": 2, "omega": 1}, "sync_time", engine).tau_half == 0
 
 
 @pytest.mark.parametrize("kind", [{}, {"waiting_shape": 2}, {"delay": 1e-9}], ids=str)

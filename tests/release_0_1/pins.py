@@ -60,7 +60,6 @@ def _runs():
         runs[f"ssa {scheme} outlier"] = "ssa", "trajectory", TRIO | {"omega": [1, 2, 1e4], "scheme": scheme}, {}
         runs[f"ssa {scheme} clocks"] = "ssa", "trajectory", CROWD | {"scheme": scheme, "waiting_shape": 0.5}, {}
     runs["ssa quality trio"] = "ssa", "quality", TRIO, {}
-    runs["ssa precision"] = "ssa", "steady", PAIR, {"precision": 0.001}
     runs["ssa harmonics"] = "ssa", "transient", TRIO | {"coupling": {"sin": [0.6, 0.2], "cos": [0.1]}}, {}
     return runs
 

@@ -22,7 +22,8 @@ def test_disorder(name):
 def test_values(name):
     # Another CPU may round sums differently, and a fit magnifies that. One other jump would change far more.
     tolerance = 1e-6 if "quality" in name else 1e-9
+    step_error = 1e-6 if name.startswith(("kuramoto", "meanfield")) else 1e-12  # their steps may be chosen anew
     found, stored = pins.values(name), STORED[f"run: {name}"]
     assert found.keys() == stored.keys()
     for column, values in stored.items():
-        assert found[column] == pytest.approx(values, rel=tolerance, abs=1e-12, nan_ok=True), column
+        assert found[column] == pytest.approx(values, rel=tolerance, abs=step_error, nan_ok=True), column

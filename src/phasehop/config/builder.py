@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from phasehop.config.grid import Case
-from phasehop.config.tasks import Record
+from phasehop.config.tasks import OWN_START, Record
+from phasehop.measures import MEASURES
 from phasehop.measures.base import Request
 from phasehop.measures.options import OPTIONS
 from phasehop.measures.requests import make_request
@@ -32,6 +33,8 @@ class Builder:
     def request(self, record: Record, seed: int = 0) -> Request:
         system = System(record, *self._frequencies_and_wiring(record), self._coupling(record))
         options = {name: self.resolve(value) for name, value in record.items() if name in OPTIONS}
+        if options["initial"] == MEASURES[record["measure"]].initial and OWN_START not in record:
+            del options["initial"]
         return make_request(system, record["measure"], record["engine"], options, seed)
 
     def _frequencies_and_wiring(self, record: Record) -> tuple[Frequencies, Wiring]:

@@ -13,9 +13,10 @@ from phasehop.config.axes import Value
 from phasehop.config.builder import live_builder
 from phasehop.config.grid import Case
 from phasehop.config.identity import Identity, identify
-from phasehop.config.tasks import ANY_M, Record, essential, is_disordered, needs_m
+from phasehop.config.tasks import ANY_M, OWN_START, Record, essential, is_disordered, needs_m
 from phasehop.engines import ENGINES
 from phasehop.errors import InputError
+from phasehop.measures import MEASURES
 from phasehop.measures.base import Request
 from phasehop.measures.costs import Cost, estimate
 from phasehop.store.inputs import canonical
@@ -110,6 +111,8 @@ class Grid:
         if not has_m and engine.uses_m:
             raise InputError("the key 'm' is missing.")
         record.setdefault("m", ANY_M)
+        if "initial" in self.case.given and record["initial"] == MEASURES[record["measure"]].initial:
+            record[OWN_START] = True
         if not engine.finite and isinstance(record["omega"], dict) and "distribution" in record["omega"]:
             record.setdefault("N", _ANY_N)
         request = self._builder.request(record)

@@ -12,6 +12,9 @@ from phasehop.store.inputs import canonical
 Record = dict[str, Any]
 ANY_M = 2  # stands in a record for the m of an engine that has no use for it
 
+# A record always names its start. This key says that the user chose the default one, so that no others are tried.
+OWN_START = "own_start"
+
 
 def essential(record: Record, request: Request) -> Record:
     """The record without what can't change its values, so that equal work is done once."""
@@ -21,6 +24,8 @@ def essential(record: Record, request: Request) -> Record:
             kept.pop(name, None)
     if not engine.stepped:
         kept.pop("dt", None)
+    if not (request.problem.need.steady and engine.may_be_multistable(request.problem)):
+        kept.pop(OWN_START, None)
     if not needs_m(request):
         kept["m"] = ANY_M
     if not request.random and not is_disordered(request):
@@ -41,10 +46,10 @@ def is_disordered(request: Request) -> bool:
 def run_seed(record: Record) -> int:
     """The seed of a task's streams, from its parameters alone.
 
-    It ignores the times `t`, so that a finer grid shows the same paths; how a file is spelt; and m for continuous
-    phases, so that one integration serves every m.
+    It ignores the times `t`, so that a finer grid shows the same paths; how a file or a start is spelt; and m for
+    continuous phases, so that one integration serves every m.
     """
-    ignored = ("t",) if ENGINES[record["engine"]].discrete else ("t", "m")
+    ignored = ("t", OWN_START) if ENGINES[record["engine"]].discrete else ("t", OWN_START, "m")
     basis = {
         name: "file" if isinstance(value, dict) and "file" in value else value
         for name, value in record.items()

@@ -5,15 +5,23 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
+import numpy as np
+
 from phasehop.engines.paths import Paths
 from phasehop.engines.problem import Problem, Quantity
-from phasehop.errors import InputError
 from phasehop.flags import Flag
 from phasehop.model.initial import Initial
 from phasehop.model.schemes import Scheme
 from phasehop.model.system import System
+from phasehop.model.uniqueness import may_be_multistable
+
+# What a result without a standard error is good to: absolute or relative, whichever is larger.
+TOLERANCE = 1e-4
 
 Starter = Callable[[range], Paths]  # starts the replicas with these numbers
+
+# Eight starts find a basin that holds a third of all states 96 times in 100.
+_FEWEST_PROBES, _MOST_PROBES, _PROBED_OSCILLATORS = 2, 8, 400
 
 
 @dataclass(frozen=True)
@@ -21,6 +29,12 @@ class Solved:
     """A steady answer without sampling. `Quantity` says what the values are."""
 
     values: Any
+    flags: set[Flag] = field(default_factory=set)
+
+
+@dataclass(frozen=True)
+class Unsolved:
+    problem: Problem  # to average over time. Its start may have been moved off an unstable solution.
     flags: set[Flag] = field(default_factory=set)
 
 
@@ -65,13 +79,34 @@ class Engine(ABC):
         """Whether replicas can end in different steady states, so that one says nothing of the others."""
         return problem.initial.varies
 
+    def may_be_multistable(self, problem: Problem) -> bool:
+        """Whether a steady result from one start may not hold for others."""
+        return may_be_multistable(problem.system, noisy=self.discrete)
+
+    def probes(self, problem: Problem) -> int:
+        """How many other starts are tried. Random starts of a large system are much alike, so it gets fewer."""
+        return min(max(_PROBED_OSCILLATORS // problem.system.N, _FEWEST_PROBES), _MOST_PROBES)
+
+    def other_starts(self, problem: Problem) -> list[Initial]:
+        """That many dispersed ones."""
+        rng = np.random.default_rng(problem.seed if self.is_random(problem.initial) else 0)
+        return [Initial("phases", 2 * np.pi * rng.random((1, problem.system.N))) for _ in range(self.probes(problem))]
+
+    def refines(self, problem: Problem) -> bool:
+        """Whether the result has a numerical error that shows between two levels of `refinement`."""
+        return False
+
+    def skeleton(self) -> "Engine":
+        """The engine whose steady states this one's belong to."""
+        return self
+
     def solves(self, problem: Problem) -> bool:
         """Whether `solve` is known in advance to succeed."""
         return False
 
-    def solve(self, problem: Problem) -> Solved | None:
-        """The answer to a steady need, or None if it takes a time average."""
-        return None
+    def solve(self, problem: Problem) -> Solved | Unsolved:
+        """The answer to a steady need, unless it takes a time average."""
+        return Unsolved(problem)
 
     @abstractmethod
     def prepare(self, problem: Problem) -> Starter:
@@ -79,11 +114,11 @@ class Engine(ABC):
 
     @abstractmethod
     def seconds(self, problem: Problem, duration: float) -> float:
-        """The estimated CPU time for one replica over `duration`, or for `solve` if it `solves`."""
+        """The estimated CPU time for one replica over `duration`."""
+
+    def seconds_to_solve(self, problem: Problem) -> float:
+        """That of `solve`, also where it fails."""
+        return 0.0
 
     @abstractmethod
     def memory(self, problem: Problem) -> Footprint: ...
-
-
-def too_coarse(dt: float, coarsest: float) -> InputError:
-    return InputError(f"dt = {dt:g} is too coarse for this system. Use at most {coarsest:.3g}, or leave it unset.")

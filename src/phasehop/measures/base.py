@@ -1,9 +1,10 @@
 """What every measure declares and offers, and the request that it answers."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,9 @@ from phasehop.engines.snapshot import Saved
 from phasehop.engines.track import NO_LOG, Log
 from phasehop.flags import Flag
 from phasehop.measures.options import Precision
+from phasehop.model.scales import local_time, slowest_time
 from phasehop.model.system import System
+from phasehop.statistics.stays import Stay
 
 
 @dataclass(slots=True)
@@ -32,6 +35,8 @@ class Request:
     t: Floats = field(default_factory=lambda: np.empty(0))
     precision: Precision | None = None
     cap: float = 0.0  # the most T or replicas that a run may grow to
+    grown: bool = False  # whether this is a further pass
+    earlier: Sequence[Stay] = ()  # all that the passes before it have seen
     resume: Saved | None = None  # the state of a run that this one simply continues
     # These change no value:
     journal: Log = NO_LOG
@@ -49,8 +54,17 @@ class Request:
         return self.engine.is_random(self.problem.initial)
 
     @property
-    def relaxation(self) -> float:
-        return self.system.relaxation(noisy=self.engine.discrete)
+    def local_time(self) -> float:
+        return local_time(self.system, noisy=self.engine.discrete)
+
+    @property
+    def slowest_time(self) -> float:
+        return slowest_time(self.system, noisy=self.engine.discrete)
+
+    @property
+    def is_open_ended(self) -> bool:
+        """Whether T is left to the data."""
+        return self.measure.effort == "T" and "T" not in self.given
 
     @property
     def is_pair(self) -> bool:
@@ -61,6 +75,16 @@ class Request:
 class Result:
     columns: dict[str, Any] = field(default_factory=dict)  # arrays of one length, or numbers
     flags: set[Flag] = field(default_factory=set)
+    # For a steady measure: its telltale's mean, that over parts of this pass, and that of any others that it made.
+    steady: Stay | None = None
+    own_stays: list[Stay] = field(default_factory=list)
+    other_stays: list[Stay] = field(default_factory=list)
+
+    @classmethod
+    def from_notes(cls, notes: dict[str, Any]) -> "Result":
+        """From its own `vars`, in which a journal has made each Stay a plain tuple."""
+        stays = {name: [Stay(*stay) for stay in notes[name]] for name in ("own_stays", "other_stays")}
+        return cls(notes["columns"], notes["flags"], notes["steady"] and Stay(*notes["steady"]), **stays)
 
     def add(self, names: tuple[str, ...], values: Array, errors: Array | float) -> "Result":
         """Store values[..., k] and errors[..., k] as names[k] and its `_se`. Names without a channel are left out."""
@@ -68,6 +92,11 @@ class Result:
         for k, name in enumerate(names[: values.shape[-1]]):
             self.columns[name], self.columns[f"{name}_se"] = values[..., k], errors[..., k]
         return self
+
+
+class ErrorGuess(NamedTuple):
+    absolute: float
+    relative: float
 
 
 class Measure(ABC):
@@ -125,10 +154,11 @@ class Measure(ABC):
         """Bytes that the measure keeps for each replica."""
         return 0.0
 
-    def analysis_seconds(self, request: Request) -> float:
-        """CPU time to turn the samples into estimates."""
+    def extra_seconds(self, request: Request) -> float:
+        """CPU time for all but running and reading its replicas."""
         return 0.0
 
-    def scatter(self, request: Request) -> float:
-        """A guess at the targets' standard error from one replica, over one relaxation time if it averages."""
-        return 2.0
+    def first_error(self, request: Request) -> ErrorGuess:
+        """The largest standard error that the targets are expected to have, at the request's own length."""
+        samples = request.replicas * (request.T / request.slowest_time if request.T else 1)
+        return ErrorGuess(absolute=1 / math.sqrt(samples), relative=2 / math.sqrt(samples))

@@ -1,10 +1,21 @@
-"""What a request is expected to cost, before it runs."""
+"""What a request is expected to cost, before it runs; and how far a run may outgrow that unasked.
 
-import math
+Estimates set a cluster job's time limit. So where the data decide a run's length, they err on the high side.
+"""
+
 from typing import NamedTuple
 
 from phasehop import limits
 from phasehop.measures.base import Request
+
+GROWTH_IN_DOUBT = 4  # of T, for a run that is too short to trust
+OVERSHOOT = 1.5  # of a target precision: stopping only when the error happens to look small would make it too small
+
+# Unasked, a run may grow once, or for as long as nobody would notice. The estimate allows for a part of that.
+_UNASKED_PASSES = 1.5 + GROWTH_IN_DOUBT
+UNNOTICED_SECONDS = 0.4
+_OPEN_ENDED_ALLOWANCE = 2
+_REFINING_ALLOWANCE = 3  # for a coarser pass as a check, and now and then a finer one
 
 # Rough CPU seconds, and bytes.
 _START_UP = 2e-3
@@ -22,23 +33,40 @@ def estimate(request: Request) -> Cost:
     """The expected cost, good to a small factor. Requests past the stated limits are refused."""
     measure, engine, problem = request.measure, request.engine, request.problem
     rows, footprint = measure.rows(request), engine.memory(problem)
-    seconds, memory = engine.seconds(problem, measure.duration(request)), footprint.shared
+    memory = footprint.shared + _ROW_BYTES * rows
+    seconds = pass_seconds(request)
     if not engine.solves(problem):
-        reading = measure.samples(request) * (_SAMPLE + _SAMPLED_OSCILLATOR * request.system.N)
-        seconds = (_START_UP + request.replicas * (seconds + reading)) * _expected_growth(request)
-        seconds += measure.analysis_seconds(request)
+        seconds *= _expected_growth(request)
         alive = 1 if problem.need.any_times else request.replicas  # on a given grid, each replica is done in one go
         memory += alive * (footprint.each_replica + measure.memory(request))
+    if engine.refines(problem) and not request.random:
+        seconds *= _REFINING_ALLOWANCE
     limits.require("the number of output rows", rows, limits.ROWS, "Use fewer times, replicas or oscillators.")
-    memory += _ROW_BYTES * rows
     limits.require_memory(memory, "Lower N, m or replicas.")
     return Cost(seconds + _ROW * rows, memory, rows)
 
 
+def pass_seconds(request: Request) -> float:
+    """For one pass at the request's own length."""
+    measure, engine = request.measure, request.engine
+    seconds = measure.extra_seconds(request)
+    if not engine.solves(request.problem):
+        reading = measure.samples(request) * (_SAMPLE + _SAMPLED_OSCILLATOR * request.system.N)
+        seconds += _START_UP + request.replicas * (engine.seconds(request.problem, measure.duration(request)) + reading)
+    return seconds
+
+
+def unasked_budget(request: Request) -> float:
+    """The estimated seconds for all passes together, if the user has set no precision."""
+    return max(UNNOTICED_SECONDS, _UNASKED_PASSES * pass_seconds(request))
+
+
 def _expected_growth(request: Request) -> float:
-    """How much more than its first try a run with a target precision is likely to need."""
+    """All passes together, over the first."""
+    growth = _OPEN_ENDED_ALLOWANCE if request.is_open_ended else 1.0
     if request.precision is None or not request.random:
-        return 1.0
-    relaxations = request.T / request.relaxation if request.T else 1
-    first_error = request.measure.scatter(request) / math.sqrt(relaxations * request.replicas)
-    return 1 + min((first_error / request.precision.target) ** 2, request.cap / (request.T or request.replicas))
+        return growth
+    error = request.measure.first_error(request)
+    shortfall = (error.relative if request.precision.relative else error.absolute) / request.precision.target
+    first = getattr(request, request.measure.effort)
+    return float(max(growth, 1 + min(OVERSHOOT * shortfall**2, request.cap / first)))

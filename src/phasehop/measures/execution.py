@@ -1,4 +1,4 @@
-"""Run a request, and run it again for longer while its error is too large or can't be trusted."""
+"""Run a request, and run it again, for longer or more finely, until its error is small enough and can be trusted."""
 
 import math
 from contextlib import suppress
@@ -6,38 +6,25 @@ from dataclasses import replace
 
 import numpy as np
 
+from phasehop.engines.base import TOLERANCE
+from phasehop.engines.problem import Quantity
 from phasehop.flags import Flag
 from phasehop.measures.base import Request, Result
-from phasehop.measures.costs import estimate
+from phasehop.measures.costs import GROWTH_IN_DOUBT, OVERSHOOT, UNNOTICED_SECONDS, pass_seconds, unasked_budget
 from phasehop.measures.ensemble import ShareDone, groups_of
 from phasehop.measures.journal import Journal
 
 _CURED_BY = {"T": {Flag.SHORT, Flag.TAIL}, "replicas": {Flag.FEW_REPLICAS}}
-_GROWTH_IN_DOUBT = 4
-_OVERSHOOT = 1.5  # stopping only when the error happens to look small would make it too small
 _MOST_GROWTH = 100  # at once, since the error of a very short run says little
-_CHEAP_SECONDS = 10  # without a target, a default T grows only while the next run is expected to take less
+_FINEST = 2  # level of refinement; the adaptive step's tolerance is close to rounding there
 
 
 def execute(request: Request) -> Result:
-    effort = request.measure.effort
     request = replace(request, problem=replace(request.problem, log=request.journal))
-    while True:
-        result = _one_pass(request)
-        if f"{effort}_used" not in result.columns:  # nothing was sampled
-            return result
-        in_doubt, shortfall = bool(result.flags & _CURED_BY[effort]), _shortfall(request, result)
-        if shortfall <= 1 and not in_doubt:
-            return result
-        spent = getattr(request, effort)
-        if request.precision is None and not _may_grow_unasked(request):
-            return result
-        if spent >= request.cap:
-            result.flags.add(Flag.CAPPED)
-            return result
-        growth = max(_OVERSHOOT * shortfall**2, _GROWTH_IN_DOUBT if in_doubt else _OVERSHOOT)
-        more = min(request.cap, spent * min(growth, _MOST_GROWTH))
-        request = replace(request, T=more) if effort == "T" else replace(request, replicas=math.ceil(more))
+    repeatable = not request.random or request.problem.need.quantity is Quantity.PATHS
+    if request.engine.refines(request.problem) and repeatable and request.resume is None:
+        return _refined(request)
+    return _grown(request)
 
 
 def most_parts(request: Request) -> int:
@@ -57,12 +44,76 @@ def execute_part(request: Request, part: int, parts: int) -> bytes:
 
 
 def _one_pass(request: Request) -> Result:
-    return Result(**request.journal.remembered(lambda: vars(request.measure.run(request))))
+    return Result.from_notes(request.journal.remembered(lambda: vars(request.measure.run(request))))
 
 
-def _may_grow_unasked(request: Request) -> bool:
-    open_ended = request.measure.effort == "T" and "T" not in request.given and request.cap > request.T
-    return open_ended and request.engine.discrete and _GROWTH_IN_DOUBT * estimate(request).seconds <= _CHEAP_SECONDS
+def _refined(request: Request) -> Result:
+    """The result at the first level of refinement that agrees with the one before. A given dt is checked, and kept."""
+
+    def at(level: int, dt: float | None = None) -> Request:
+        return replace(request, problem=replace(request.problem, refinement=level, dt=dt))
+
+    result = _one_pass(request)
+    if request.problem.dt is not None:
+        reference = _refined(at(level=0))
+        if Flag.UNCONVERGED in reference.flags or not _agree(request, result, reference):
+            result.flags.add(Flag.UNCONVERGED)
+        return result
+    if Flag.UNCONVERGED in result.flags:
+        return result
+    coarser, level = _one_pass(at(level=-1)), 0
+    while not _agree(request, coarser, result):
+        if level == _FINEST:
+            result.flags.add(Flag.UNCONVERGED)
+            break
+        level += 1
+        coarser, result = result, _one_pass(at(level))
+    return result
+
+
+def _agree(request: Request, rough: Result, fine: Result) -> bool:
+    measure = request.measure
+    for name in fine.columns.keys() & (measure.estimates or measure.exact_columns):
+        value = fine.columns[name]
+        allowed = TOLERANCE * np.maximum(np.abs(value), 1) + np.nan_to_num(fine.columns.get(f"{name}_se", 0.0))
+        if not np.isclose(rough.columns[name], value, rtol=0, atol=np.nan_to_num(allowed), equal_nan=True).all():
+            return False
+    return True
+
+
+def _grown(request: Request) -> Result:
+    """With a target precision, T or the replicas grow as the error calls for. Without, a default T may still grow."""
+    effort, first, seconds = request.measure.effort, request, 0.0
+    while True:
+        result = _one_pass(request)
+        if f"{effort}_used" not in result.columns:  # nothing was sampled
+            return result
+        in_doubt, shortfall = bool(result.flags & _CURED_BY[effort]), _shortfall(request, result)
+        spent = getattr(request, effort)
+        # The next pass starts with what this one has learnt.
+        onward = replace(request, grown=True, earlier=(*request.earlier, *result.own_stays, *result.other_stays))
+        onward.burn_in = result.columns.get("burn_in_used", 0.0)
+        if request.precision is not None and (shortfall > 1 or in_doubt):
+            if spent >= request.cap:
+                result.flags.add(Flag.CAPPED)
+                return result
+            growth = min(max(OVERSHOOT * shortfall**2, GROWTH_IN_DOUBT if in_doubt else OVERSHOOT), _MOST_GROWTH)
+            more = min(request.cap, spent * growth)
+            request = replace(onward, T=more) if effort == "T" else replace(onward, replicas=math.ceil(more))
+            continue
+        # With noise, a run that is long enough goes back and forth between states. That may take any time, though.
+        may_mix = Flag.MULTISTABLE in result.flags and request.engine.discrete
+        if (
+            not (in_doubt or may_mix)
+            or not request.is_open_ended
+            or spent >= request.cap
+            or Flag.UNLOCKED in result.flags
+        ):
+            return result
+        seconds += pass_seconds(onward)
+        request = replace(onward, T=min(request.cap, GROWTH_IN_DOUBT * spent))
+        if seconds + pass_seconds(request) > (unasked_budget(first) if in_doubt else UNNOTICED_SECONDS):
+            return result
 
 
 def _shortfall(request: Request, result: Result) -> float:

@@ -1,15 +1,14 @@
 """Each oscillator's mean frequency: the gain of its unwrapped phase, over time."""
 
+import math
+
 import numpy as np
 
 from phasehop.arrays import Array, Floats
-from phasehop.engines.base import Solved
 from phasehop.engines.paths import Paths
 from phasehop.engines.problem import Need, Quantity
 from phasehop.measures.averaging import TimeAverage
-from phasehop.measures.base import Request, Result
-from phasehop.measures.ensemble import Ensemble
-from phasehop.statistics.batches import average, batch_count
+from phasehop.measures.base import ErrorGuess, Request, Result
 
 
 class Frequency(TimeAverage):
@@ -19,24 +18,24 @@ class Frequency(TimeAverage):
     estimates = targets = ("frequency",)
     exact_columns = ("node", *TimeAverage.exact_columns)
 
-    def from_solution(self, request: Request, solved: Solved) -> Result:
-        return Result(_oscillators(request)).add(self.estimates, solved.values[:, None], errors=0.0)
+    def batch_means(self, request: Request, paths: Paths, length: float, count: int) -> Floats:
+        phases = paths.phases(paths.began + np.linspace(0, length, count + 1))
+        return np.diff(phases, axis=1) * count / length
 
-    def from_paths(self, request: Request, ensemble: Ensemble) -> Result:
-        count = batch_count(request.replicas)
+    def result(self, request: Request, mean: Floats, se: Floats) -> Result:
+        return Result(_oscillators(request)).add(self.estimates, mean[:, None], se[:, None])
 
-        def batch_frequencies(paths: Paths) -> Floats:
-            phases = paths.phases(paths.began + np.linspace(0, request.T, count + 1))
-            return np.diff(phases, axis=1) * count / request.T
-
-        mean, se, flags = average(ensemble.gather(batch_frequencies, keep=True))
-        return Result(_oscillators(request), flags).add(self.estimates, mean[:, None], se[:, None])
+    def first_error(self, request: Request) -> ErrorGuess:
+        """The fastest oscillator has the largest error, and the slowest the largest share of its value."""
+        system, speeds = request.system, np.abs(request.system.frequencies.typical)
+        errors = np.sqrt(system.epsilon * (speeds + system.coupling_rate) / (request.T * request.replicas))
+        return ErrorGuess(absolute=errors.max(), relative=(errors / speeds).max() if speeds.all() else math.inf)
 
     def rows(self, request: Request) -> int:
         return request.system.N
 
     def samples(self, request: Request) -> float:
-        return batch_count(request.replicas)
+        return self.batches(request)
 
     def memory(self, request: Request) -> float:
         return 40.0 * request.system.N * self.samples(request)  # five arrays of batch means, while they are averaged

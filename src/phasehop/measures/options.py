@@ -80,5 +80,5 @@ OPTIONS = by_name(
         json_types=("integer",),
         meaning=f"Cap on replicas with precision. {DEFAULT_CAP} times if unset.",
     ),
-    Setting(name="dt", check=positive, meaning="Time step of lna, kuramoto and meanfield."),
+    Setting(name="dt", check=positive, meaning="The longest time step of lna, kuramoto and meanfield. Best unset."),
 )

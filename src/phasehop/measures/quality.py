@@ -6,13 +6,17 @@ import numpy as np
 
 from phasehop.arrays import Complexes, Floats
 from phasehop.engines.base import Solved
+from phasehop.engines.paths import Paths
 from phasehop.engines.problem import Need, Quantity
 from phasehop.flags import Flag
-from phasehop.measures.averaging import TimeAverage
-from phasehop.measures.base import Request, Result
+from phasehop.measures.averaging import TimeAverage, judge
+from phasehop.measures.base import ErrorGuess, Request, Result
 from phasehop.measures.ensemble import Ensemble
+from phasehop.measures.guesses import guess_order
+from phasehop.measures.steady import STEADY
+from phasehop.model.scales import local_time, quickest_time, slowest_time
 from phasehop.statistics import tails
-from phasehop.statistics.batches import ENOUGH, average, student
+from phasehop.statistics.batches import ENOUGH, student
 from phasehop.statistics.fitting import Qualities, qualities
 from phasehop.statistics.jackknife import jackknife_error
 
@@ -27,7 +31,14 @@ class Quality(TimeAverage):
     need = Need(Quantity.AUTOCORRELATION, steady=True)
     estimates = Qualities._fields
     targets = ("Q", "Q_tail")
-    relaxations = 20_000.0
+    local_times, slow_times = 20_000.0, 1100.0  # the longest lag is T/128 to T/256, and must pass four slow times
+
+    @property
+    def telltale(self) -> TimeAverage:
+        return STEADY
+
+    def batch_means(self, request: Request, paths: Paths, length: float, count: int) -> Floats:
+        return STEADY.batch_means(request, paths, length, count)
 
     def from_solution(self, request: Request, solved: Solved) -> Result:
         found = qualities(solved.values)
@@ -43,19 +54,20 @@ class Quality(TimeAverage):
         own, slow = _pair_curves(request, lags, C) if system.N == 2 else _crowd_curves(request, lags, C)
         if any(abs(G.values[0, -1]) > _UNDECAYED for G in own):
             return self._no_decay()
-        found = [tails.find_tail(lags, curve, system.relaxation()) for curve in slow]
+        found = [tails.find_tail(lags, curve, slowest_time(system)) for curve in slow]
         decays, complete = zip(*(tails.decays(lags, G, tail) for G, tail in zip(own, found, strict=True)), strict=True)
         values = np.array([qualities(list(estimate)) for estimate in zip(*decays, strict=True)])
         best, se = Qualities(*values[0]), Qualities(*student(ENOUGH) * jackknife_error(values))
 
-        flags = average(order).flags & {Flag.BURN_IN}
+        result = judge(request, order)
+        flags = result.flags = result.flags & {Flag.BURN_IN}
         if not (all(complete) and all(tail.settled for tail in found)):
             flags.add(Flag.TAIL)
         if system.N > 2 and system.coupling_rate < 2 * system.frequencies.median_detuning:
             flags.add(Flag.MIXED_MODES)  # unlocked oscillators beat, and no lag in reach tells the slowest apart
         if math.isnan(se.decay_rate) or se.decay_rate >= _LOOSEST_RATE * best.decay_rate:
             flags.add(Flag.SHORT)
-        return Result(flags=flags).add(self.estimates, np.array(best), np.array(se))
+        return result.add(self.estimates, np.array(best), np.array(se))
 
     def _no_decay(self) -> Result:
         return Result(flags={Flag.NO_DECAY}).add(self.estimates, np.array(Qualities()), errors=math.nan)
@@ -63,7 +75,7 @@ class Quality(TimeAverage):
     def spacing(self, request: Request) -> float:
         """Two samples within the quickest relaxation, and four within the quickest decay."""
         system = request.system
-        return min(system.quickest(), 0.5 / system.dephasing if system.dephasing else math.inf) / 2
+        return min(quickest_time(system), 0.5 / system.dephasing if system.dephasing else math.inf) / 2
 
     def samples(self, request: Request) -> float:
         return (10 + 50 / request.system.N) * super().samples(request)  # each is correlated with many others
@@ -72,8 +84,18 @@ class Quality(TimeAverage):
         kept_signals = 256.0 * _MOST_OCTAVES * min(request.system.N, 1e9 / request.replicas)
         return kept_signals + 2e5 / request.replicas
 
-    def analysis_seconds(self, request: Request) -> float:
-        return 0.1  # a fit for each jackknife estimate
+    def extra_seconds(self, request: Request) -> float:
+        fits = 0 if request.engine.solves(request.problem) else 0.1  # one for each jackknife estimate
+        return super().extra_seconds(request) + fits
+
+    def first_error(self, request: Request) -> ErrorGuess:
+        """The tail is read between lags of about two and four times the slowest relaxation."""
+        system, order = request.system, guess_order(request.system)
+        lag = 4 * max(slowest_time(system), 4 * order.time)
+        relative = 2.5 * math.sqrt(lag / (request.T * request.replicas))
+        decay_rate = system.dephasing / max(system.N * order.mean, 1)
+        Q = system.frequencies.median_speed / (2 * math.pi * decay_rate) if decay_rate else 0.0
+        return ErrorGuess(absolute=relative * Q, relative=relative)
 
 
 Curves = list[tails.Curve]
@@ -92,7 +114,7 @@ def _pair_curves(request: Request, lags: Floats, C: Complexes) -> tuple[Curves, 
     links = system.kappa * system.wiring.dense()
     if not (links[0, 1] and links[1, 0]):
         return own, own
-    lag = min(int(np.searchsorted(lags, system.relaxation() / 2)), len(lags) - 1)
+    lag = min(int(np.searchsorted(lags, local_time(system) / 2)), len(lags) - 1)
     shared = tails.curve(lags, tails.slowest_combination(matrices, lag), _carrier(request))
     return own, [shared, shared]
 
@@ -102,7 +124,7 @@ def _crowd_curves(request: Request, lags: Floats, C: Complexes) -> tuple[Curves,
     from phasehop.statistics.correlator import COMMON, OWN
 
     own, common = (tails.curve(lags, C[..., channel], _carrier(request)) for channel in (OWN, COMMON))
-    octave = min(tails.find_tail(lags, common, request.system.relaxation()).octave, own.last_usable)
+    octave = min(tails.find_tail(lags, common, slowest_time(request.system)).octave, own.last_usable)
     slower_by = (own.exponents[:, octave] - common.exponents[:, octave]).real
     own_is_slower = slower_by[0] > _CLEARLY_SLOWER * jackknife_error(slower_by) + 1e-12
     return [own], [own if own_is_slower or not common.usable else common]

@@ -8,7 +8,7 @@ from phasehop.engines import ENGINES
 from phasehop.engines.base import Engine
 from phasehop.engines.problem import Problem, Quantity
 from phasehop.engines.snapshot import Snapshot
-from phasehop.errors import InputError, choose, suggest
+from phasehop.errors import InputError, choose, suggest, warn_of_input
 from phasehop.measures import MEASURES
 from phasehop.measures.base import Measure, Request
 from phasehop.measures.continuation import go_on_from
@@ -28,6 +28,9 @@ def make_request(system: System, measure: str, engine: str, options: Mapping[str
     _require_opt_in(solver, kind, system)
     problem = Problem(solver.adapt(system), kind.need, initial, seed, dt=given.get("dt"))
     solver.check(problem)
+    if problem.system.kappa and not problem.system.wiring.mean_strength:
+        cause = "a single oscillator has" if system.N == 1 else "the network has"
+        warn_of_input(f"kappa has no effect, since {cause} no links. Set N or the network, or set kappa to 0.")
     request = Request(kind, solver, problem, given, precision=given.get("precision"))
     for name, default in kind.defaults(request).items():
         setattr(request, name, given.get(name, default))

@@ -1,5 +1,6 @@
 """τ_half and τ_ν: when the ensemble mean ρ(t) first reaches 1/2, and ν R. A time that never comes is missing."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -8,22 +9,29 @@ from typing import Any
 import numpy as np
 
 from phasehop.arrays import Floats, Ints
+from phasehop.engines.base import TOLERANCE, Solved
 from phasehop.engines.paths import Paths
 from phasehop.engines.problem import Need, Quantity
 from phasehop.flags import Flag
-from phasehop.measures.base import Measure, Request, Result
+from phasehop.measures.base import ErrorGuess, Measure, Request, Result
+from phasehop.measures.costs import UNNOTICED_SECONDS, pass_seconds
 from phasehop.measures.ensemble import Ensemble
+from phasehop.measures.guesses import guess_order
 from phasehop.measures.options import OPTIONS
 from phasehop.measures.steady import STEADY
 from phasehop.measures.transient import default_replicas
+from phasehop.model.scales import quickest_time
 from phasehop.statistics.batches import ENOUGH
 from phasehop.statistics.crossings import NEVER, ROUNDING, Crossing, first_crossing, noisy_crossing, smooth_crossing
 from phasehop.statistics.moments import pooled
 
-# The horizon doubles until the answer is known. In relaxation times:
-_SAMPLED_HORIZON = 16  # the first, whose later half must give R
-_SMOOTH_HORIZON = 2  # the first where R is known in advance
-_LAST_HORIZON = 1024
+# The horizon doubles until the answer is known.
+_SAMPLED_HORIZON = 16  # local times for the first, whose later half must give R
+_SLOW_HORIZON = 8  # or so many of a network's slowest time
+_SMOOTH_HORIZON = 2  # local times for the first where R is known in advance
+_LAST_HORIZON = 1024  # times the slowest
+_AFFORDABLE_SECONDS = 20  # up to which a slow network may lengthen the first
+_MOST_OVERRUN = 4  # times the expected length, at which a run that is not cheap is given up
 
 _TIME_GROWTH = 0.03  # from one sample to the next, so that a crossing is resolved as finely whenever it comes
 _MOST_SAMPLES = 1000  # that following a beat may add to a horizon
@@ -46,7 +54,22 @@ class SyncTime(Measure):
         return {"replicas": default_replicas(request) * (4 if request.system.N < _NOISY_N else 1)}
 
     def duration(self, request: Request) -> float:
-        return (1.5 if request.random else 0.5) * _SAMPLED_HORIZON * request.relaxation
+        """Near the onset, order grows slowly."""
+        first = _first_horizon(request)
+        if request.system.N < 2 or not request.system.coupling_rate:
+            return first
+        rise = _SAMPLED_HORIZON * guess_order(request.system).time
+        return min(2 * max(first, rise), _LAST_HORIZON * request.slowest_time)
+
+    def extra_seconds(self, request: Request) -> float:
+        steady = _steady(request)
+        return request.engine.seconds_to_solve(steady.problem) if request.random else pass_seconds(steady)
+
+    def first_error(self, request: Request) -> ErrorGuess:
+        """ρ flattens out near ν R, so a small error in it is a large one in the time."""
+        order, nu = guess_order(request.system), request.given.get("nu", OPTIONS["nu"].default)
+        relative = max(0.3 * order.sd / (order.mean * (1 - nu)), 0.5) / math.sqrt(request.replicas)
+        return ErrorGuess(absolute=relative * 2 * max(request.slowest_time, 4 * order.time), relative=relative)
 
     def samples(self, request: Request) -> float:
         return 250
@@ -57,22 +80,46 @@ class SyncTime(Measure):
             result.columns["replicas_used"] = request.replicas
         crossings = (_sampled if request.random else _smooth)(request, nu, result.flags)
         times, errors = np.transpose(crossings)
+        if np.isnan(times).any() and not result.flags & {Flag.UNSTABLE, Flag.UNCONVERGED, Flag.MARGINAL}:
+            result.flags.add(Flag.NOT_REACHED)
         return result.add(self.estimates, times, errors)
+
+
+def _first_horizon(request: Request) -> float:
+    """Of a sampled run."""
+    horizon = _SAMPLED_HORIZON * request.local_time
+    if request.slowest_time == request.local_time:
+        return horizon
+    affordable = _AFFORDABLE_SECONDS / (_seconds_per_time(request) or 1e-100)
+    return max(horizon, min(_SLOW_HORIZON * request.slowest_time, affordable))
+
+
+def _seconds_per_time(request: Request) -> float:
+    replicas = request.replicas if request.random else 1
+    return replicas * (request.engine.seconds(request.problem, 1.0) - request.engine.seconds(request.problem, 0.0))
 
 
 def _horizons(request: Request, first: float) -> Iterator[Floats]:
     """The times to read, up to each horizon in turn: ever further apart, but close enough to follow a beat."""
-    quickest = request.system.quickest(request.engine.discrete)
+    quickest = quickest_time(request.system, request.engine.discrete)
     first_gap = 0.01 * min(quickest, 1 / max(request.system.frequencies.max_detuning, 1e-100))
-    time, times, relaxations = 0.0, [0.0], first
-    while relaxations <= _LAST_HORIZON:
-        horizon = relaxations * request.relaxation
-        widest_gap = max(quickest / 2, horizon / _MOST_SAMPLES)
+    unnoticed = UNNOTICED_SECONDS / (_seconds_per_time(request) or 1e-100)
+    last = min(_LAST_HORIZON * request.slowest_time, max(_MOST_OVERRUN * request.measure.duration(request), unnoticed))
+    time, times, horizon = 0.0, [0.0], first
+    while horizon <= max(first, last):
+        widest_gap = max(quickest / 2, horizon / _MOST_SAMPLES) * 2.0**-request.problem.refinement
         while time < horizon:
             time += min(max(_TIME_GROWTH * time, first_gap), widest_gap)
             times.append(time)
         yield np.array(times)
-        times, relaxations = [], 2 * relaxations
+        times, horizon = [], 2 * horizon
+
+
+def _steady(request: Request) -> Request:
+    """For R, from the same start and no other."""
+    problem = replace(request.problem, need=STEADY.need)
+    steady = replace(request, measure=STEADY, problem=problem, given={"initial": problem.initial})
+    return replace(steady, **STEADY.defaults(steady))
 
 
 def _rho(paths: Paths, times: Floats) -> Floats:
@@ -81,20 +128,23 @@ def _rho(paths: Paths, times: Floats) -> Floats:
 
 def _smooth(request: Request, nu: float, flags: set[Flag]) -> list[Crossing]:
     """From an engine without noise. It adds to `flags`."""
-    steady = replace(request, measure=STEADY, problem=replace(request.problem, need=STEADY.need))
-    plateau = STEADY.run(replace(steady, **STEADY.defaults(steady)))
+    plateau = STEADY.run(_steady(request))
     R, R_se = float(plateau.columns["R"]), float(plateau.columns["R_se"])
+    R = R if R > _RESOLVED else 0.0
     ensemble, t, rho = Ensemble(request), np.empty(0), np.empty(0)
-    for times in _horizons(request, _SMOOTH_HORIZON):
+    for times in _horizons(request, _SMOOTH_HORIZON * request.local_time):
         latest = ensemble.gather(partial(_rho, times=times), keep=True)[0]
         t, rho = np.append(t, times), np.append(rho, latest)
         tau_half, tau_nu = smooth_crossing(t, rho - 0.5), smooth_crossing(t, rho - nu * R)
         stays_below_half = np.abs(latest - R).max() < max(_RESOLVED / 10, 0.01 * (0.5 - R))
         if tau_nu is not None and (tau_half is not None or stays_below_half):
             break
+        if np.ptp(rho) < ROUNDING:  # it rests, though a disturbed start ends elsewhere or it would have crossed ν R
+            flags.update({Flag.UNSTABLE} if tau_nu is None else ())
+            break
     else:
-        if latest[-1] > rho[: -len(latest)].max() + _RESOLVED:  # still climbing
-            flags.add(Flag.UNCONVERGED)
+        if tau_nu is None or rho[-len(latest) :].max() > rho[: -len(latest)].max(initial=0) + _RESOLVED:
+            flags.add(Flag.UNCONVERGED)  # it is still climbing
     flags |= plateau.flags | ensemble.flags
     early, late = (smooth_crossing(t, rho - nu * (R + sign * R_se)) for sign in (-1, 1))
     nu_error = NEVER.se if early is None or late is None else (late - early) / 2
@@ -108,14 +158,16 @@ def _sampled(request: Request, nu: float, flags: set[Flag]) -> list[Crossing]:
     """From replicas, which run on until ρ is flat and so gives R. It adds to `flags`."""
     ensemble, bins = Ensemble(request), min(_BINS, request.replicas)
     sizes = np.bincount(np.arange(request.replicas) % bins)
-    t, curves = np.empty(0), np.empty((bins, 0))
-    for times in _horizons(request, _SAMPLED_HORIZON):
+    t, curves, solved_R = np.empty(0), np.empty((bins, 0)), _solved_order(request)
+    for times in _horizons(request, _first_horizon(request)):
         sums = np.zeros((bins, len(times)))
         for rho, group in zip(ensemble.map(partial(_rho, times=times), keep=True), ensemble.groups, strict=True):
             sums[np.array(group) % bins] += rho
         t, curves = np.append(t, times), np.hstack([curves, sums / sizes[:, None]])
         plateau, is_flat = _plateau(t, curves, sizes, nu)
-        if is_flat:
+        level, level_se = pooled(plateau, sizes)
+        lingers = abs(level - solved_R) > _CERTAIN * level_se + TOLERANCE  # near a saddle, however flat ρ is there
+        if (is_flat and not lingers) or Flag.UNSTABLE in ensemble.flags:
             break
     else:
         flags.add(Flag.UNCONVERGED)
@@ -132,6 +184,12 @@ def _sampled(request: Request, nu: float, flags: set[Flag]) -> list[Crossing]:
     # ν R is sure to be reached, but 1/2 is not.
     half = noisy_crossing(t, over_half, half_se) if _surely_crosses(over_half, half_se) else NEVER
     return [half, noisy_crossing(t, over_nu, nu_se)]
+
+
+def _solved_order(request: Request) -> float:
+    """R, if the engine knows where this start leads without sampling. Otherwise NaN."""
+    outcome = request.engine.solve(replace(request.problem, need=STEADY.need))
+    return float(outcome.values[0]) if isinstance(outcome, Solved) and not outcome.flags else math.nan
 
 
 def _plateau(t: Floats, curves: Floats, sizes: Ints, nu: float) -> tuple[Floats, bool]:

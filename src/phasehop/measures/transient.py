@@ -1,5 +1,6 @@
 """An observable's mean over replicas at given times. For the order parameter, that is ρ(t), and χ(t) for a pair."""
 
+import math
 from functools import reduce
 from itertools import starmap
 from typing import Any
@@ -8,8 +9,9 @@ import numpy as np
 
 from phasehop.engines.problem import Need
 from phasehop.flags import Flag
-from phasehop.measures.base import Measure, Request, Result
+from phasehop.measures.base import ErrorGuess, Measure, Request, Result
 from phasehop.measures.ensemble import Ensemble
+from phasehop.measures.guesses import guess_order
 from phasehop.model.observables import ORDER, Observable
 from phasehop.statistics.batches import ENOUGH
 from phasehop.statistics.moments import Moments
@@ -27,7 +29,7 @@ class OnGrid(Measure):
     """A measure with rows for each of the times `t`."""
 
     def defaults(self, request: Request) -> dict[str, Any]:
-        return {"t": np.linspace(0, _DEFAULT_RELAXATIONS * request.relaxation, _DEFAULT_TIMES), "replicas": 1}
+        return {"t": np.linspace(0, _DEFAULT_RELAXATIONS * request.local_time, _DEFAULT_TIMES), "replicas": 1}
 
     def duration(self, request: Request) -> float:
         return float(request.t[-1])
@@ -54,6 +56,12 @@ class TransientMean(OnGrid):
 
     def rows(self, request: Request) -> int:
         return len(request.t)
+
+    def first_error(self, request: Request) -> ErrorGuess:
+        """Replicas rise from incoherence at different times. While |Ψ|² is small, it is exponential."""
+        order = guess_order(request.system)
+        sd = order.sd if request.problem.initial.kind == "aligned" else max(order.sd, order.mean / 3)
+        return ErrorGuess(absolute=sd / math.sqrt(request.replicas), relative=1 / math.sqrt(request.replicas))
 
     def run(self, request: Request) -> Result:
         ensemble = Ensemble(request)

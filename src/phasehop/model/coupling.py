@@ -76,6 +76,25 @@ class Coupling:
             return 1.0
         return max(1.0, float(np.abs(self.fine - np.roll(self.fine, 1)).max()) * GRID / (2 * np.pi))
 
+    def slope(self, theta: Floats) -> Floats:
+        """Γ'. Without a short series, it is the fine table's."""
+        if self.harmonics is not None:
+            terms = (1j * k * gamma * np.exp(1j * k * theta) for k, gamma in enumerate(self.harmonics))
+            return np.asarray(np.real(sum(terms)))
+        return np.interp(theta, 2 * np.pi * np.arange(GRID) / GRID, self.fine_slope, period=2 * np.pi)
+
+    @cached_property
+    def fine_slope(self) -> Floats:
+        """By central differences."""
+        return (np.roll(self.fine, -1) - np.roll(self.fine, 1)) * GRID / (4 * np.pi)
+
+    @cached_property
+    def first_sine(self) -> float:
+        """The coefficient of sin θ, which pulls phases together."""
+        if self.phi0 is not None:
+            return float(np.cos(self.phi0))
+        return float(-2 * np.fft.rfft(self.fine)[1].imag / GRID)
+
     def is_odd(self, m: int) -> bool:
         """Whether Γ(−θ) = −Γ(θ) at the m phases."""
         if self.phi0 is not None:

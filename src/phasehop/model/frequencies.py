@@ -11,9 +11,7 @@ from phasehop.arrays import Floats
 if TYPE_CHECKING:
     from phasehop.model.specs import Distribution
 
-# An outlier lies beyond both bounds, so a normal or uniform distribution has none.
-_BULK_SHARE = 0.98
-_BULK_MEDIANS = 10
+_MOST_TYPICAL = 1024
 _SPEED_BINS = 32  # enough for a cost estimate, and quick to sum for each point of a large sweep
 
 
@@ -31,18 +29,19 @@ class Frequencies:
         self.random = distribution is not None and distribution.sampling == "random"
         self._make = make
         self.centre = float(np.median(typical))
+        stride = -(-len(typical) // _MOST_TYPICAL)
+        self.typical = np.sort(typical)[stride // 2 :: stride]
 
         speeds, count = np.sort(np.abs(typical)), len(typical)
         self.median_speed = float(speeds[(count - 1) // 2])
         self.max_speed = float(speeds[-1])
-        self.some_zero = bool(speeds[0] == 0) and distribution is None
+        self.zeros = 0 if distribution is not None else int((speeds == 0).sum()) * N // count  # that never step alone
         bins = np.array_split(speeds, min(count, _SPEED_BINS))
         self._speed_bins = [(float(part.mean()), len(part) / count) for part in bins]
 
         detunings = np.sort(np.abs(typical - self.centre))
         self.median_detuning = float(detunings[count // 2])
         self.max_detuning = float(detunings[-1])
-        self.bulk_detuning = max(float(detunings[int(_BULK_SHARE * count)]), _BULK_MEDIANS * self.median_detuning)
         self.identical = self.max_detuning == 0 and distribution is None
 
     @classmethod
@@ -56,6 +55,11 @@ class Frequencies:
     @cached_property
     def values(self) -> Floats:
         return self._make()
+
+    @cached_property
+    def detunings(self) -> Floats:
+        """Those of the values themselves, in increasing order. A draw's outliers lie far from the typical ones."""
+        return np.zeros(1) if self.identical else np.sort(np.abs(self.values - np.median(self.values)))
 
     def mean_speed(self, cap: float = np.inf) -> float:
         """Roughly the mean of min(|ω_i|, cap)."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from phasehop.arrays import Ints, Sparse
 from phasehop.errors import InputError
 from phasehop.model import specs
 from phasehop.model.disorder import Disorder
+from phasehop.model.modes import DENSE_NODES, SlowModes
 from phasehop.model.wiring import Wiring, as_matrix, normalized
 
 _DEVIATIONS = 4  # a random graph's largest degree is taken to lie this many standard deviations above the mean
@@ -25,6 +26,7 @@ class _Recipe(NamedTuple):
     max_degree: float  # for a random graph, an estimate
     random: bool = False
     directed: bool = False
+    gap: float = 1.0  # as in SlowModes; for a random graph, a bound from above
 
 
 def generate(spec: specs.Graph, N: int, disorder: Disorder) -> Wiring:
@@ -42,7 +44,30 @@ def generate(spec: specs.Graph, N: int, disorder: Disorder) -> Wiring:
         symmetric=not recipe.directed and (spec.normalize != "row" or regular),
         make=lambda: normalized(recipe.make(), spec.normalize),
         random=recipe.random,
+        known_modes=partial(_modes, spec, N, recipe) if N > DENSE_NODES else None,
     )
+
+
+def _modes(spec: specs.Graph, N: int, recipe: _Recipe) -> SlowModes:
+    """Of a large graph. A random one's hardly depend on N at a given degree, so a small one stands in for it."""
+    if not recipe.random:
+        return SlowModes(recipe.gap)
+    if 2 * recipe.mean_degree > DENSE_NODES:  # so many links leave no slow mode
+        return SlowModes(recipe.gap)
+    if isinstance(spec, specs.ErdosRenyi):
+        spec = spec.model_copy(update={"p": None, "degree": recipe.mean_degree})
+    small = _stand_in_modes(spec)
+    return small._replace(gap=min(small.gap, recipe.gap))
+
+
+@lru_cache(maxsize=256)
+def _stand_in_modes(spec: specs.Graph) -> SlowModes:
+    return generate(spec, DENSE_NODES, Disorder()).modes
+
+
+def _ring_gap(k: int, N: int) -> float:
+    """That of one wave around the ring."""
+    return float(np.mean(1 - np.cos(2 * np.pi * np.arange(1, k // 2 + 1) / N)))
 
 
 def _strengths(recipe: _Recipe, normalize: str) -> tuple[float, float]:
@@ -64,7 +89,7 @@ def _ring(spec: specs.Ring, N: int, disorder: Disorder) -> _Recipe:
         distance = np.tile(np.arange(1, spec.k // 2 + 1), N)
         return _undirected(N, node, (node + distance) % N)
 
-    return _Recipe(make, mean_degree=spec.k, max_degree=spec.k)
+    return _Recipe(make, mean_degree=spec.k, max_degree=spec.k, gap=_ring_gap(spec.k, N))
 
 
 def _lattice(spec: specs.Lattice, N: int, disorder: Disorder) -> _Recipe:
@@ -84,7 +109,9 @@ def _lattice(spec: specs.Lattice, N: int, disorder: Disorder) -> _Recipe:
     sides = (width, N // width)
     inner_degree = sum(min(side - 1, 2) for side in sides)
     mean_degree = inner_degree if spec.periodic else sum(2 * (side - 1) / side for side in sides)
-    return _Recipe(make, mean_degree=mean_degree, max_degree=inner_degree)
+    longest_wave = (2 if spec.periodic else 1) * math.pi / max(sides)
+    gap = 2 * (1 - math.cos(longest_wave)) / max(mean_degree, 1)
+    return _Recipe(make, mean_degree=mean_degree, max_degree=inner_degree, gap=gap)
 
 
 def _erdos_renyi(spec: specs.ErdosRenyi, N: int, disorder: Disorder) -> _Recipe:
@@ -111,6 +138,7 @@ def _watts_strogatz(spec: specs.WattsStrogatz, N: int, disorder: Disorder) -> _R
         mean_degree=spec.k,
         max_degree=spec.k + _DEVIATIONS * math.sqrt(spec.k * spec.p),
         random=True,
+        gap=_ring_gap(spec.k, N) + spec.p,  # the same wave, across the rewired links too
     )
 
 

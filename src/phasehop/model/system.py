@@ -12,9 +12,6 @@ from phasehop.model.parameters import PARAMETERS, Term
 from phasehop.model.schemes import SCHEMES, Scheme
 from phasehop.model.wiring import Wiring
 
-_CROWD = 32  # from about this N, Ψ forgets its start through the spread of frequencies alone, without recurrences
-_SLOWEST_RATE = 1e-100  # keeps times finite
-
 
 class System:
     """The parts of a model. Each declared `Term`, such as `delay`, is an attribute too."""
@@ -57,19 +54,6 @@ class System:
         speed = self.frequencies.median_speed or self.frequencies.mean_speed()
         noise: float = speed / max(self.waiting_shape, 1) + self.coupling_rate
         return noise * 2 * math.sin(self.epsilon / 2) ** 2 / self.epsilon
-
-    def relaxation(self, noisy: bool = True) -> float:
-        """A first guess at the time that phase differences take to settle. Measures check it against data."""
-        rate = self.coupling_rate / 2 + (self.dephasing if noisy else 0)
-        if self.N >= _CROWD or not noisy:
-            rate += self.frequencies.median_detuning / 2
-        rate = rate or self.frequencies.median_speed or 1  # where nothing relaxes, any scale will do
-        return float(self.delay) + 1 / max(rate, _SLOWEST_RATE)
-
-    def quickest(self, noisy: bool = True) -> float:
-        """The shortest time over which phase differences change, outliers aside."""
-        rate = 2 * self.coupling_rate + 2 * self.frequencies.median_detuning + (self.dephasing if noisy else 0)
-        return min(self.relaxation(noisy), 1 / rate if rate else math.inf)
 
     @cached_property
     def digest(self) -> str:

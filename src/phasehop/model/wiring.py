@@ -11,6 +11,7 @@ import numpy as np
 from phasehop import limits
 from phasehop.arrays import Array, Floats, Ints, Sparse
 from phasehop.errors import InputError
+from phasehop.model.modes import SlowModes, slow_modes
 from phasehop.model.numbers import LARGEST
 
 _ASYMMETRY = 1e-12  # of the largest weight: what rounding may leave in a symmetric matrix
@@ -37,6 +38,7 @@ class Wiring:
     random: bool = False  # whether realizations differ
     labels: list[str] | None = None
     aliases: tuple[list[str], ...] = ()  # other names for all nodes, such as ids beside labels
+    known_modes: Callable[[], SlowModes] | None = None  # a way to them that doesn't build a large matrix
 
     @classmethod
     def all_to_all(cls, N: int, strength: float = 1.0) -> "Wiring":
@@ -73,6 +75,10 @@ class Wiring:
     def matrix(self) -> Sparse:
         """c in CSR form. For all-to-all this takes O(N²) memory, so only small systems ask for it."""
         return as_matrix(self.dense()) if self.make is None else self.make()
+
+    @cached_property
+    def modes(self) -> SlowModes:
+        return slow_modes(self.matrix) if self.known_modes is None else self.known_modes()
 
     def dense(self) -> Floats:
         if self.complete:

@@ -5,6 +5,7 @@ enough to be taken as independent. tests/numerics/test_error_bars.py holds the i
 """
 
 import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,9 @@ _FEWEST_BATCHES, _MOST_BATCHES = 8, _BATCHES_A_STRETCH * ENOUGH  # of one replic
 # Neighbours among 128 independent batches have a correlation within ± 0.09, so this is four times the noise. With an
 # exponential decay it means that a stretch is only about five correlation times long.
 _MAX_BATCH_CORRELATION = 0.35
+# Values needed for each unit of skewness². If all the scatter comes from n excursions, this asks for about five of them.
+# Cochran's stricter 25 would flag sound runs of a pair, whose R is skewed by phase slips.
+_VALUES_FOR_SKEWNESS = 5
 _ROUNDING = 1e-9  # a channel that varies by less is constant
 _OPENINGS = (32, 8, 2)  # the start is looked for in these fractions of the run
 _BURN_IN_ERRORS_SQUARED = 20  # 4.5 standard errors, which chance exceeds once in 10⁵ tries
@@ -37,36 +41,54 @@ def batch_count(replicas: int, samples: float = math.inf) -> int:
     return int(max(_FEWEST_BATCHES, min(wanted, possible)))
 
 
+@cache
 def student(values: int) -> float:
-    """Student's t over 1.96. An error estimated from so few values, times this, keeps ± 1.96 se a 95% interval.
+    """Student's t over 1.96. An error estimated from so few values, times this, keeps ± 1.96 se a 95% interval."""
+    from scipy.special import ndtri, stdtrit
 
-    These are the first terms of the Cornish–Fisher series, (z² + 1)/4ν and (5z⁴ + 16z² + 3)/96ν², at z = 1.96.
+    return float(stdtrit(values - 1, 0.975) / ndtri(0.975))
+
+
+def average(batches: Floats, noisy: bool = True, negligible: float = 0.0) -> Average:
+    """The flags are `short` if the batches can't be judged, and `burn_in` if the start stands out.
+
+    An effect on the mean that is `negligible` raises neither.
     """
-    freedom = values - 1
-    return 1 + 1.21 / freedom + 1.44 / freedom**2
-
-
-def average(batches: Floats) -> Average:
-    """The flags are `short` if the batches are too correlated to judge, and `burn_in` if the start stands out."""
     replicas, count, _ = batches.shape
-    mean = batches.mean(axis=(0, 1))
-    varying = np.ptp(batches, axis=(0, 1)) > _ROUNDING
-    if not varying.any():
-        return Average(mean, np.zeros_like(mean), set())
+    mean, ranges = batches.mean(axis=(0, 1)), np.ptp(batches, axis=(0, 1))
     stretches = min(count, _power_of_two_above(ENOUGH / replicas))
     variance, flags = _variance_of_mean(batches, stretches), set()
+    judged = batches[..., ranges > max(negligible, _ROUNDING)]
     if stretches > 1:  # whole replicas are independent for sure
         # Correlation between stretches hides a part of the variance, and twice that part at half the length.
         at_half_length = _variance_of_mean(batches, min(count, 2 * stretches))
         variance = np.maximum(variance, 2 * variance - at_half_length)
-        correlation = np.quantile(
-            _neighbour_correlation(batches[..., varying]), 0.75
-        )  # of many channels, not the luckiest
-        if replicas * count < 2 * ENOUGH or correlation > _MAX_BATCH_CORRELATION:
+        if judged.size and (replicas * count < 2 * ENOUGH or _too_correlated(judged)):
             flags.add(Flag.SHORT)
-    if _start_stands_out(batches[..., varying]):
+    if judged.size and noisy and _rests_on_rare_events(judged, stretches):
+        flags.add(Flag.SHORT)
+    if judged.size and _start_stands_out(judged, negligible):
         flags.add(Flag.BURN_IN)
-    return Average(mean, student(replicas * stretches) * np.sqrt(variance) * varying, flags)
+    return Average(mean, student(replicas * stretches) * np.sqrt(variance) * (ranges > _ROUNDING), flags)
+
+
+def _too_correlated(batches: Floats) -> bool:
+    """Of many channels, some would be by chance. So this goes by the upper quartile."""
+    return bool(np.quantile(_neighbour_correlation(batches), 0.75) > _MAX_BATCH_CORRELATION)
+
+
+def _rests_on_rare_events(batches: Floats, stretches: int) -> bool:
+    """Whether the stretches' means are too skewed for their own mean to be normal, as a few excursions make them."""
+    deviations = _stretch_means(batches, stretches) - batches.mean(axis=(0, 1))
+    variance = np.maximum((deviations**2).mean(axis=0), _ROUNDING**2)
+    skewness = np.quantile(np.abs((deviations**3).mean(axis=0)) / variance**1.5, 0.75)
+    return bool(len(deviations) < _VALUES_FOR_SKEWNESS * skewness**2)
+
+
+def _stretch_means(batches: Floats, stretches: int) -> Floats:
+    """[stretch, channel], for that many equal stretches of each replica."""
+    replicas, count, channels = batches.shape
+    return np.asarray(batches.reshape(replicas * stretches, count // stretches, channels).mean(axis=1))
 
 
 def _power_of_two_above(number: float) -> int:
@@ -75,9 +97,7 @@ def _power_of_two_above(number: float) -> int:
 
 
 def _variance_of_mean(batches: Floats, stretches: int) -> Floats:
-    """From the scatter of that many equal stretches of each replica."""
-    replicas, count, channels = batches.shape
-    means = batches.reshape(replicas * stretches, count // stretches, channels).mean(axis=1)
+    means = _stretch_means(batches, stretches)
     return np.asarray(means.var(axis=0, ddof=1) / len(means))
 
 
@@ -87,14 +107,14 @@ def _neighbour_correlation(batches: Floats) -> Floats:
     return np.asarray(products / np.maximum((deviation**2).mean(axis=(0, 1)), np.finfo(float).tiny))
 
 
-def _start_stands_out(batches: Floats) -> bool:
+def _start_stands_out(batches: Floats, negligible: float) -> bool:
     """Whether an opening differs from the last half by more than the scatter allows (Geweke's test)."""
     replicas, count, channels = batches.shape
     # The largest of n normal variates has a square of about 2 ln n. The factor widens this as Student's t would.
     limit = np.sqrt(_BURN_IN_ERRORS_SQUARED + 2 * np.log(channels)) * (1 + 4 / (replicas * count))
     for length in {max(1, count // fraction) for fraction in _OPENINGS}:
         shift, variance = _opening_shift(opening=batches[:, :length], late=batches[:, count // 2 :])
-        if (np.abs(shift) > limit * np.sqrt(variance) + _ROUNDING).any():
+        if (np.abs(shift) > limit * np.sqrt(variance) + negligible * count / length + _ROUNDING).any():
             return True
     return False
 

@@ -13,6 +13,7 @@ from phasehop.engines.exact.sizes import by_occupation, dimension, log_states
 from phasehop.engines.problem import Problem, Quantity
 from phasehop.errors import InputError
 from phasehop.model.schemes import Scheme
+from phasehop.model.uniqueness import can_freeze
 
 if TYPE_CHECKING:
     from phasehop.engines.exact.chain import Chain
@@ -47,6 +48,11 @@ class Exact(Engine):
                 f"the limit of {limit:,}{purpose}. Lower N or m, or use engine 'ssa'."
             )
 
+    def may_be_multistable(self, problem: Problem) -> bool:
+        """It weighs all wells rightly, however rarely they are left. Only states that are cut off for good count."""
+        system = problem.system
+        return can_freeze(system) or (system.frequencies.zeros > 1 and not system.wiring.complete)
+
     def solves(self, problem: Problem) -> bool:
         return problem.need.steady
 
@@ -70,6 +76,9 @@ class Exact(Engine):
         seconds_per_time = self.seconds(problem, 1.0) - self.seconds(problem, 0.0)
         return partial(Evolution, problem, _build_chain(problem), seconds_per_time)
 
+    def seconds_to_solve(self, problem: Problem) -> float:
+        return self.seconds(problem, duration=0.0)
+
     def seconds(self, problem: Problem, duration: float) -> float:
         """Each coefficient is a rough CPU time for one of the things that it multiplies."""
         system = problem.system
@@ -78,7 +87,7 @@ class Exact(Engine):
         states, dimensions = math.exp(log_states(problem)), dimension(problem)
         moves = states * 2 * min(system.N, system.m if by_occupation(problem) else system.N)
         if problem.need.quantity is Quantity.AUTOCORRELATION:
-            fill_in = 2e-6 * states**2 if dimensions > 2 else 0
+            fill_in = 5e-7 * states**2 if dimensions > 2 else 0
             return 0.04 + 2e-5 * moves * dimensions**2 + fill_in
         build = 0.01 + moves * (2e-6 if dimensions <= 2 else 1e-5)
         if problem.need.steady:

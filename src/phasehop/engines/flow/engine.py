@@ -3,18 +3,21 @@
 import math
 from typing import ClassVar
 
-from phasehop.engines.base import Engine, Footprint, Solved, Starter
-from phasehop.engines.flow.steps import resolution
+from phasehop.engines.base import Engine, Footprint, Solved, Starter, Unsolved
+from phasehop.engines.flow.steps import cuts_from_centre, is_adaptive, longest_step, resolution_from_centre, stiffness
 from phasehop.engines.problem import Problem, Quantity
 from phasehop.model.initial import Initial
+from phasehop.model.scales import local_time
 from phasehop.model.schemes import KuramotoScheme
 from phasehop.model.system import System
 
+SEARCH_RELAXATIONS = 256  # that a search for a lock may always take
 _CLEARLY_ATTRACTING = 0.01  # the least cos φ0
-_RELAXATIONS_TO_SOLVE = 40
 
 # Rough CPU seconds for one evaluation of the velocity.
 _CALL, _OSCILLATOR, _HARMONIC, _LINK = 1e-7, 1e-9, 3e-9, 6e-9
+# What an adaptive step comes to: the limit of its stability, and the radians that a typical link turns by.
+_STABLE_STEP, _ACCURATE_TURN = 3.0, 0.5
 
 
 def kuramoto_scheme(system: System) -> KuramotoScheme:
@@ -22,21 +25,57 @@ def kuramoto_scheme(system: System) -> KuramotoScheme:
     return system.scheme
 
 
+def may_lock(system: System) -> bool:
+    """False if no coupling could make up the differences between the frequencies."""
+    return bool(system.frequencies.detunings[-1] <= 2 * system.kappa * system.wiring.max_strength * (1 + 1e-12))
+
+
+def typical_step(problem: Problem, noisy: bool) -> float:
+    system = problem.system
+    fastest = resolution_from_centre(problem, noisy).fastest * (1 if cuts_from_centre(system) else 2)
+    step = longest_step(problem, noisy, fastest)
+    if not is_adaptive(problem, noisy) or not system.coupling_rate:
+        return step
+    turning = (system.coupling_rate + 2 * system.frequencies.median_detuning) * system.coupling.steepness
+    return min(step, _STABLE_STEP / stiffness(system), _ACCURATE_TURN / turning)
+
+
+def seconds_per_time(problem: Problem, noisy: bool) -> float:
+    system, scheme, harmonics = problem.system, kuramoto_scheme(problem.system), problem.system.coupling.harmonics
+    noise_by_links = noisy and scheme.rectified and not scheme.nets_inputs
+    if harmonics is None or not system.wiring.complete or noise_by_links:
+        coupling = _LINK * system.wiring.edges
+    else:
+        coupling = _HARMONIC * system.N * (len(harmonics) - 1)
+    evaluations = 7 if is_adaptive(problem, noisy) else 6  # in a step, with noise or recalling the past counted as two
+    return evaluations * (_CALL + _OSCILLATOR * system.N + coupling) / min(typical_step(problem, noisy), 1e100)
+
+
 class _Flow(Engine):
     schemes = KuramotoScheme
     discrete = False
     stepped = True
-    noisy: ClassVar[bool]
+    has_noise: ClassVar[bool]
+
+    def _is_noisy(self, problem: Problem) -> bool:
+        return self.has_noise and problem.need.quantity is not Quantity.FREQUENCIES  # the mean frequency is Φ's
+
+    def refines(self, problem: Problem) -> bool:
+        """A lock is exact, and a time average has an error of its own that is far above the step's."""
+        return not problem.need.steady and not self.has_noise
+
+    def skeleton(self) -> Engine:
+        return Kuramoto() if self.has_noise else self
 
     def prepare(self, problem: Problem) -> Starter:
         from phasehop.engines.flow.start import prepare
 
-        return prepare(problem, self.noisy, self._seconds_per_time(problem))
+        return prepare(problem, self._is_noisy(problem))
 
-    def solve(self, problem: Problem) -> Solved | None:
-        from phasehop.engines.flow.locked import solve
+    def solve(self, problem: Problem) -> Solved | Unsolved:
+        from phasehop.engines.flow.steady import solve
 
-        return solve(problem, self.noisy, self._seconds_per_time(problem))
+        return solve(problem, self._is_noisy(problem))
 
     def solves(self, problem: Problem) -> bool:
         """Identical oscillators that attract each other stay in phase. Whether others lock shows only on trying."""
@@ -46,30 +85,23 @@ class _Flow(Engine):
         return problem.need.steady and in_phase and attracting and not system.delay
 
     def seconds(self, problem: Problem, duration: float) -> float:
-        if self.solves(problem):
-            return 5e-3 + _RELAXATIONS_TO_SOLVE * problem.system.relaxation(False) * self._seconds_per_time(problem)
-        return duration * self._seconds_per_time(problem)
+        return duration * seconds_per_time(problem, self._is_noisy(problem))
 
-    def _seconds_per_time(self, problem: Problem) -> float:
-        system, scheme, harmonics = problem.system, kuramoto_scheme(problem.system), problem.system.coupling.harmonics
-        noise_by_links = self.noisy and scheme.rectified and not scheme.nets_inputs
-        if harmonics is None or not system.wiring.complete or noise_by_links:
-            coupling = _LINK * system.wiring.edges
-        else:
-            coupling = _HARMONIC * system.N * (len(harmonics) - 1)
-        evaluations = 6 if self.noisy else 4  # in a step, with drawing the noise counted as two
-        return evaluations * (_CALL + _OSCILLATOR * system.N + coupling) / _typical_step(problem)
+    def seconds_to_solve(self, problem: Problem) -> float:
+        system = problem.system
+        if self.solves(problem) or not may_lock(system):
+            return 2e-3
+        search = SEARCH_RELAXATIONS / 2 * local_time(system, noisy=False) * seconds_per_time(problem, noisy=False)
+        algebra = 2e-9 * system.N**3 if system.N <= 1000 else 0.0  # Newton's steps and the spectrum
+        if self._is_noisy(problem):
+            algebra *= 20 if problem.need.quantity is Quantity.AUTOCORRELATION else 5
+        return 5e-3 + search + algebra
 
     def memory(self, problem: Problem) -> Footprint:
         system = problem.system
         tables = 300 * system.N + 60 * (0 if system.wiring.complete else system.wiring.edges)
-        steps_kept = 4 + system.delay / _typical_step(problem)
+        steps_kept = 4 + system.delay / typical_step(problem, self._is_noisy(problem))
         return Footprint(tables, each_replica=16 * system.N * steps_kept)
-
-
-def _typical_step(problem: Problem) -> float:
-    frequencies = problem.system.frequencies
-    return resolution(problem.system, frequencies.bulk_detuning, frequencies.max_detuning, problem.dt).step
 
 
 class Kuramoto(_Flow):
@@ -77,7 +109,7 @@ class Kuramoto(_Flow):
     gives = frozenset({Quantity.ORDER, Quantity.FREQUENCIES, Quantity.PATHS})
     features = frozenset({"network", "waiting_shape", "delay"})
     uses_m = False
-    noisy = False
+    has_noise = False
 
     def is_random(self, initial: Initial) -> bool:
         return initial.varies
@@ -87,7 +119,7 @@ class LinearNoise(_Flow):
     name = "lna"
     gives = frozenset({Quantity.ORDER, Quantity.FREQUENCIES, Quantity.AUTOCORRELATION, Quantity.PATHS})
     features = frozenset({"network", "waiting_shape"})
-    noisy = True
+    has_noise = True
 
     def is_random(self, initial: Initial) -> bool:
         return True

@@ -6,11 +6,15 @@ import numpy as np
 
 from phasehop.arrays import Complexes, Floats
 from phasehop.engines.flow.engine import kuramoto_scheme
-from phasehop.engines.flow.steps import is_crowd, resolution
-from phasehop.model.frequencies import Frequencies
+from phasehop.engines.flow.steps import cuts_from_centre, is_adaptive, longest_step, resolution
+from phasehop.engines.problem import Problem, Quantity
+from phasehop.model.coupling import Coupling
 from phasehop.model.system import System
 from phasehop.model.wiring import SparseRows
 
+# Errors of single steps add up along a path, but a steady state forgets them.
+_PATH_TOLERANCE, _STEADY_TOLERANCE = 1e-8, 1e-6
+_TOLERANCE_A_LEVEL = 1e-2  # of refinement
 _LONGEST_STEP = 1e100  # without coupling any step is exact, but it must be finite
 
 # The kinds of noise that coupling jumps make, as in docs/model.md.
@@ -19,7 +23,10 @@ CONSTANT, OF_EACH_LINK, OF_NET_DRIFT, EXCHANGED = range(4)
 
 class Field(NamedTuple):
     omega: Floats
-    step: float
+    step: float  # fixed, or the bound on an adaptive one
+    adaptive: bool
+    fewest_steps: int  # between two times, so that levels of refinement differ even on a fine grid
+    step_tolerance: float  # radians, as the root mean square over the oscillators
     kappa: float  # for all-to-all, times the weight of one link
     mean: float  # of Γ over a cycle
 
@@ -39,25 +46,16 @@ class Field(NamedTuple):
     variance: Floats  # the part of each oscillator's noise that ignores the state
 
 
-def build_field(system: System, dt: float | None) -> Field:
+def build_field(problem: Problem, noisy: bool) -> Field:
+    system = problem.system
     omega, wiring, coupling = system.frequencies.values, system.wiring, system.coupling
-    # In an all-to-all crowd, the cut applies to an oscillator's distance from the centre. Elsewhere it applies to that
-    # between a link's two ends, which can be twice as large.
-    from_centre = wiring.complete and is_crowd(system)
-    bulk = Frequencies.of(omega).bulk_detuning
-    if from_centre:
-        detuning = np.abs(omega - np.median(omega))
-    else:
-        ends = wiring.matrix.tocoo()
-        detuning, bulk = np.abs(omega[ends.row] - omega[ends.col]), 2 * bulk
-    cut = resolution(system, bulk, largest=0.0, dt=dt).cut
-    resolved = detuning <= cut
-    step = resolution(system, bulk, largest=float(detuning[resolved].max(initial=0)), dt=dt).step
-
+    cut, fastest = resolution(problem, noisy)
+    from_centre = cuts_from_centre(system)
+    resolved = np.abs(omega - np.median(omega)) <= cut if from_centre else np.full(system.N, np.ptp(omega) <= cut)
     noise = _noise_kind(system)
     harmonics = coupling.harmonics if wiring.complete and (from_centre or resolved.all()) else None
     if harmonics is None or noise == OF_EACH_LINK:
-        table, mean, mean_magnitude = _with_slope(coupling.fine), coupling.fine.mean(), np.abs(coupling.fine).mean()
+        table, mean, mean_magnitude = _with_slope(coupling), coupling.fine.mean(), np.abs(coupling.fine).mean()
     else:
         table, mean, mean_magnitude = np.empty((0, 2)), harmonics[0].real, 0.0
     variance = np.abs(omega) / system.waiting_shape
@@ -65,7 +63,10 @@ def build_field(system: System, dt: float | None) -> Field:
         variance += system.kappa * wiring.strength
     return Field(
         omega=omega,
-        step=min(step, _LONGEST_STEP),
+        step=min(longest_step(problem, noisy, fastest), _LONGEST_STEP),
+        adaptive=is_adaptive(problem, noisy),
+        fewest_steps=1 if problem.need.steady else 2 + problem.refinement,
+        step_tolerance=_step_tolerance(problem),
         kappa=system.coupling_rate / max(system.N - 1, 1) if wiring.complete else system.kappa,
         mean=float(mean),
         by_mean_fields=harmonics is not None,
@@ -90,7 +91,11 @@ def _noise_kind(system: System) -> int:
     return OF_EACH_LINK if scheme.rectified else CONSTANT
 
 
-def _with_slope(fine: Floats) -> Floats:
-    points = len(fine)
-    central_difference = (np.roll(fine, -1) - np.roll(fine, 1)) * points / (4 * np.pi)
-    return np.column_stack([fine, central_difference])[np.arange(points + 2) % points]
+def _step_tolerance(problem: Problem) -> float:
+    order_only = problem.need.steady and problem.need.quantity is not Quantity.FREQUENCIES
+    return (_STEADY_TOLERANCE if order_only else _PATH_TOLERANCE) * _TOLERANCE_A_LEVEL**problem.refinement
+
+
+def _with_slope(coupling: Coupling) -> Floats:
+    points = len(coupling.fine)
+    return np.column_stack([coupling.fine, coupling.fine_slope])[np.arange(points + 2) % points]

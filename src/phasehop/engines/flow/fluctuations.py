@@ -6,35 +6,35 @@ import numpy as np
 
 from phasehop.arrays import Floats
 from phasehop.engines.base import Solved
-from phasehop.engines.flow.equilibria import DENSE
 from phasehop.engines.flow.field import EXCHANGED, Field
+from phasehop.engines.flow.locks import DENSE, NEUTRAL, Lock
 from phasehop.engines.flow.velocity import linearise
 from phasehop.engines.problem import Problem, Quantity
 from phasehop.model.observables import order_channels
+from phasehop.model.scales import local_time
 from phasehop.model.system import System
 from phasehop.statistics.decay import Decay, octave_lags, tabulated
 
 _IN_PHASE = 1e-9  # signals that differ by less are equal
-_NEUTRAL = 1e-7  # of the coupling rate: a slower mode can't be told from one that never relaxes
 _FIRST_LAG = 0.05  # of the quickest time, so that a spline follows G
 _LAST_LAG = 25  # times the slowest one; e⁻²⁵ of each relaxation is left
 
 
-def about_lock(problem: Problem, field: Field, theta: Floats, speed: float) -> Solved | None:
+def about_lock(problem: Problem, field: Field, lock: Lock) -> Solved | None:
     """None if there is no stationary state, or the system is too large to find it."""
-    system, signals = problem.system, np.exp(1j * theta)
+    system, signals = problem.system, np.exp(1j * lock.theta)
     in_phase = max(np.ptp(signals.real), np.ptp(signals.imag)) < _IN_PHASE
     if system.wiring.complete and system.frequencies.identical and in_phase and system.N != 2:
-        return _identical(problem, field, speed)
-    return _general(problem, field, theta, speed) if system.N <= DENSE else None
+        return _identical(problem, field, lock.speed)
+    return _general(problem, field, lock.theta, lock.speed) if system.N <= DENSE else None
 
 
 def _identical(problem: Problem, field: Field, speed: float) -> Solved | None:
     """All-to-all and in phase, in O(N): the mean of ξ diffuses, and all else relaxes at one rate."""
     system, N = problem.system, problem.system.N
     _, variances, image = linearise(field, np.zeros(N), np.eye(1, N))
-    rate = float(image[0, 1] - image[0, 0]) if N > 1 else 1 / system.relaxation()
-    if rate <= _NEUTRAL * system.coupling_rate:
+    rate = float(image[0, 1] - image[0, 0]) if N > 1 else 1 / local_time(system)
+    if rate <= NEUTRAL * system.coupling_rate:
         return None
     exchanged = field.kappa * N if field.noise == EXCHANGED else 0
     apart = (variances[0] + exchanged) / rate  # the variance of ξ_i − ξ_j
@@ -55,10 +55,10 @@ def _general(problem: Problem, field: Field, theta: Floats, speed: float) -> Sol
     if field.noise == EXCHANGED:
         c = system.kappa * system.wiring.dense()
         noise += np.diag(c.sum(axis=1)) - c
-    scale = system.coupling_rate or 1 / system.relaxation()
+    scale = system.coupling_rate or 1 / local_time(system)
     deflated = J - scale / N  # this moves the zero mode, a common rotation, to −scale
     rates = np.sort(-np.linalg.eigvals(deflated).real)
-    if rates[0] <= _NEUTRAL * scale:
+    if rates[0] <= NEUTRAL * scale:
         return None  # parts of the network diffuse apart
     w = np.linalg.solve(deflated.T, np.full(N, -scale / N))  # J's left null vector, with sum 1
     P, A = np.eye(N) - w, J - scale * w  # A acts on z as J does, and is invertible

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phasehop.arrays import Array, Floats, Words
+from phasehop.engines.flow.adaptive import integrate_adaptively
 from phasehop.engines.flow.field import Field
 from phasehop.engines.flow.integrate import integrate
 from phasehop.engines.flow.trig import squared_order
@@ -16,6 +17,7 @@ from phasehop.engines.paths import Paths, group_size
 from phasehop.engines.problem import Problem
 from phasehop.engines.streams import wide_streams
 from phasehop.model.observables import order_channels
+from phasehop.model.scales import quickest_time
 
 _MEMO_BYTES = 32 * 2**20
 _ENTRY_BYTES = 1000  # besides its arrays
@@ -39,25 +41,32 @@ class FlowPaths(Paths):
 
 class SmoothVariables(NamedTuple):
     phi: Floats  # now; or at t = 0, if it turns rigidly
-    rigid_speed: Floats  # NaN unless the start is an equilibrium of the phase differences
+    rigid_speed: Floats  # NaN unless the start is a lock
+    next_step: Floats  # to try, if the step is adaptive
 
 
 class SmoothPaths(FlowPaths):
-    """Φ alone. An equilibrium is not integrated, since rounding errors would lead away from an unstable one."""
+    """Φ alone. A lock is not integrated, since rounding errors would lead away from an unstable one."""
 
     def __init__(
         self, problem: Problem, field: Field, theta: Floats, seconds_per_time: float, rigid_speed: float = math.nan
     ) -> None:
         super().__init__(problem, field, len(theta), seconds_per_time)
-        self.variables = SmoothVariables(theta.copy(), np.full(self.count, rigid_speed))
+        first_step = quickest_time(self.system, noisy=False) / 10
+        self.variables = SmoothVariables(
+            theta.copy(), np.full(self.count, rigid_speed), np.full(self.count, first_step)
+        )
 
     def _advance(self, times: Floats) -> Array:
-        phi, rigid_speed = self.variables
+        phi, rigid_speed, next_step = self.variables
         if not math.isnan(rigid_speed[0]):
             return np.asarray(phi[:, None, None] + rigid_speed[0] * times[:, None, None])
         out = np.empty((self.count, len(times), 1, self.system.N))
-        no_xi, no_streams = np.empty((self.count, 0)), np.empty((0, 0, 0), np.uint64)
-        integrate(self._field, phi, no_xi, no_streams, self.now, times, out)
+        if self._field.adaptive:
+            integrate_adaptively(self._field, phi, next_step, self.now, times, out)
+        else:
+            no_xi, no_streams = np.empty((self.count, 0)), np.empty((0, 0, 0), np.uint64)
+            integrate(self._field, phi, no_xi, no_streams, self.now, times, out)
         return out
 
 

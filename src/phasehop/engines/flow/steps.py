@@ -1,39 +1,45 @@
-"""The time step, and which oscillators are too fast for it.
+"""The time step, and which oscillators are too fast to be worth resolving.
 
-A step can't resolve an oscillator that turns many times within it, and sampling it anyway could lock it by
-aliasing. Past a *cut* in detuning, its links take the mean of Γ over a cycle instead, and its own rotation stays exact.
+An oscillator that is detuned by Δ from an input of weight w wobbles by w/Δ, and its frequency shifts by w²/2Δ. Past a
+*cut* in Δ, where that is within the tolerance, the link takes the mean of Γ over a cycle instead. The oscillator's own
+rotation stays exact, and the step need not follow it.
 """
 
 import math
 from typing import NamedTuple
 
-from phasehop.engines.base import too_coarse
+import numpy as np
+
+from phasehop.arrays import Floats
+from phasehop.engines.base import TOLERANCE
+from phasehop.engines.problem import Problem, Quantity
 from phasehop.model.system import System
 
 _CROWD = 50  # from this N on, no single oscillator weighs much in Ψ, and each step costs enough to matter
-_LARGEST_TURN = 1.5  # radians that a resolved oscillator may gain on the rest in one step
-_FREE_DETUNING = 8  # times the stiffness: a link that is detuned by less is never averaged
-_STABLE_STEP = 2  # times 1/stiffness; Runge–Kutta's own limit is 2.78
+_FREE_DETUNING = 8  # times the stiffness: a link that is detuned by less may lock, and is never averaged
+_NOISY_TOLERANCE = 1e-3  # for the LNA's sampled paths, whose standard errors are rarely smaller
+_STABLE_STEP = 2  # times 1/stiffness; the classical Runge–Kutta method's own limit is 2.78
+LARGEST_TURN = 1.5  # radians that a resolved oscillator may gain on an input in one step, or it could lock by aliasing
 
 
 class _Care(NamedTuple):
-    """How finely the default step resolves a system."""
+    """How finely a fixed step resolves a system."""
 
     relaxation: float  # the share of the quickest relaxation time that one step takes
     turn: float  # radians that the fastest resolved oscillator gains in it
 
 
-_FEW_CARE, _CROWD_CARE = _Care(relaxation=0.05, turn=0.1), _Care(relaxation=0.2, turn=_LARGEST_TURN)
-_FEW_CUT = 200  # times the stiffness: among few, only links so detuned that they shift a phase by under 1/200
+_FEW_CARE, _CROWD_CARE = _Care(relaxation=0.05, turn=0.1), _Care(relaxation=0.2, turn=LARGEST_TURN)
 
 
 class Resolution(NamedTuple):
-    step: float
     cut: float
+    fastest: float  # the largest detuning that is resolved
 
 
-def is_crowd(system: System) -> bool:
-    return system.N >= _CROWD
+def cuts_from_centre(system: System) -> bool:
+    """In an all-to-all crowd, a detuning is an oscillator's distance from the centre. Elsewhere it is a link's own."""
+    return system.wiring.complete and system.N >= _CROWD
 
 
 def stiffness(system: System) -> float:
@@ -43,16 +49,54 @@ def stiffness(system: System) -> float:
     return gain * system.kappa * wiring.max_strength * system.coupling.steepness
 
 
-def resolution(system: System, bulk: float, largest: float, dt: float | None) -> Resolution:
-    """`bulk` is the detuning beyond which oscillators are outliers, and `largest` the greatest that is not cut."""
-    rate, crowd = stiffness(system), is_crowd(system)
-    least_cut = max(_FREE_DETUNING * rate, bulk if crowd else 0)
+def is_adaptive(problem: Problem, noisy: bool) -> bool:
+    """Noise and a delay's history need a step that is known in advance."""
+    return problem.dt is None and not noisy and not problem.system.delay
+
+
+def resolution(problem: Problem, noisy: bool) -> Resolution:
+    system, omega = problem.system, problem.system.frequencies.values
+    if cuts_from_centre(system) or system.frequencies.identical:
+        return resolution_from_centre(problem, noisy)
+    links = system.wiring.matrix.tocoo()
+    detunings = np.abs(omega[links.row] - omega[links.col])
+    order = np.argsort(detunings)
+    return _resolution(problem, noisy, detunings[order], weights=system.kappa * links.data[order] / 2, most=math.inf)
+
+
+def resolution_from_centre(problem: Problem, noisy: bool) -> Resolution:
+    """Also the estimate for any network that is not built yet."""
+    system = problem.system
+    # Outliers could lock to each other. The share k/N of them then adds (k/N)² to R.
+    most = max(1, math.sqrt(TOLERANCE) * system.N)
+    return _resolution(problem, noisy, system.frequencies.detunings, weights=system.coupling_rate, most=most)
+
+
+def _resolution(problem: Problem, noisy: bool, detunings: Floats, weights: Floats | float, most: float) -> Resolution:
+    """From the `detunings` in increasing order, of which at `most` so many may be cut."""
+    system, need = problem.system, problem.need
+    cut = stiffness(system) * _FREE_DETUNING
+    if noisy or (need.steady and need.quantity is not Quantity.FREQUENCIES):
+        # Only the wobbles show, each as a share 1/N of Ψ. Cut as many as stay within the tolerance together.
+        wobbles = weights / np.maximum(detunings, cut or 1) / system.N
+        affordable = int(np.searchsorted(np.cumsum(wobbles[::-1]), _NOISY_TOLERANCE if noisy else TOLERANCE))
+        resolved = len(detunings) - int(min(affordable, most))
+        cut = max(cut, detunings[resolved - 1]) if resolved else cut
+    else:  # each oscillator's own phase shows, and so does the shift of its frequency
+        cut = stiffness(system) / TOLERANCE
+    inside = int(np.searchsorted(detunings, cut, side="right"))
+    return Resolution(cut=float(cut), fastest=float(detunings[inside - 1]) if inside else 0.0)
+
+
+def longest_step(problem: Problem, noisy: bool, fastest: float) -> float:
+    """The fixed step, or the bound on an adaptive one. Without coupling any step is exact."""
+    system = problem.system
+    rate = stiffness(system)
     if not rate:
-        return Resolution(step=math.inf, cut=least_cut)
-    if dt is None:
-        care, cut = (_CROWD_CARE, least_cut) if crowd else (_FEW_CARE, _FEW_CUT * rate)
-        return Resolution(step=1 / max(rate / care.relaxation, min(largest, cut) / care.turn), cut=cut)
-    coarsest = _STABLE_STEP / max(rate, min(largest, least_cut) / _LARGEST_TURN)
-    if dt > coarsest:
-        raise too_coarse(dt, coarsest)
-    return Resolution(step=dt, cut=max(least_cut, _LARGEST_TURN / dt))
+        return math.inf
+    if is_adaptive(problem, noisy):
+        return LARGEST_TURN / fastest if fastest else math.inf
+    if problem.dt is not None:  # an upper bound, so that one value can serve a whole sweep
+        return min(problem.dt, 1 / max(rate / _STABLE_STEP, fastest / LARGEST_TURN))
+    care = _CROWD_CARE if system.N >= _CROWD else _FEW_CARE
+    return float(2.0**-problem.refinement / max(rate / care.relaxation, fastest / care.turn))

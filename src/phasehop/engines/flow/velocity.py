@@ -58,6 +58,14 @@ def linearise(field: Field, theta: Floats, directions: Floats) -> tuple[Floats, 
     return v, variance, images
 
 
+@kernel
+def locked_speeds(field: Field, theta: Floats, lag: float) -> Floats:
+    """The velocity at Φ = theta, where every input is seen that many radians behind."""
+    v = np.empty(len(theta))
+    delayed_velocity(field, theta, theta - lag, v, np.empty((4, len(theta))))
+    return v
+
+
 @helper
 def _by_mean_fields(
     field: Field, theta: Floats, seen: Floats, delayed: bool, xi: Floats, v: Floats, dxi: Floats, work: Floats

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from phasehop.arrays import Array, Complexes, Floats
-from phasehop.engines.meanfield.engine import NODES, time_step
+from phasehop.engines.meanfield.classes import classes_of
+from phasehop.engines.meanfield.engine import time_step
 from phasehop.engines.meanfield.kernel import CouplingTerms, advance, step_factors
 from phasehop.engines.paths import Paths
 from phasehop.engines.problem import Problem
 from phasehop.model.schemes import KuramotoScheme
-from phasehop.model.system import System
 
 _ROUNDING = 1e-14  # a smaller Fourier coefficient of Γ is zero, and the kernel skips it
 
@@ -28,7 +28,7 @@ class Density(Paths):
         super().__init__(problem, 1, seconds_per_time)
         system, scheme = self.system, self.system.scheme
         assert isinstance(scheme, KuramotoScheme)
-        self.omega, self.weights = _classes(system)
+        self.omega, self.weights = classes_of(problem)
         self.variables = DensityVariables(_first_modes(problem, self.omega)[None])
         gamma = system.coupling.table(system.m)
         by_links = scheme.rectified and not scheme.nets_inputs
@@ -44,7 +44,7 @@ class Density(Paths):
         constant_noise = np.abs(self.omega) + (system.coupling_rate if scheme.always_steps else 0)
         linear = (1j * self.omega * np.sin(angle) - 2 * constant_noise * np.sin(angle / 2) ** 2) / system.epsilon
         self._factors = lru_cache(maxsize=2)(lambda h: step_factors(linear, h))
-        self._h = time_step(system, problem.dt)
+        self._h = time_step(problem)
 
     def _advance(self, times: Floats) -> Array:
         X, drift = self.variables.modes[0], self._terms.drift
@@ -61,16 +61,6 @@ class Density(Paths):
 
     def _order(self, record: Array) -> Floats:
         return record[..., :1]
-
-
-def _classes(system: System) -> tuple[Floats, Floats]:
-    """Their frequencies, in order, and their shares of all oscillators."""
-    if system.frequencies.distribution is not None:
-        from phasehop.model.distributions import quadrature
-
-        return quadrature(system.frequencies.distribution, NODES)
-    omega, counts = np.unique(system.frequencies.values, return_counts=True)
-    return omega, counts / system.N
 
 
 def _first_modes(problem: Problem, omega: Floats) -> Complexes:

@@ -12,7 +12,8 @@ from phasehop.engines.problem import Problem, Quantity
 from phasehop.engines.ssa.sizes import event_rate, lazy_speed, link_scheme, needs_event_times, queue_length
 from phasehop.errors import InputError
 from phasehop.model.initial import Initial
-from phasehop.model.schemes import KuramotoScheme, LinkScheme
+from phasehop.model.schemes import LinkScheme
+from phasehop.model.uniqueness import can_freeze
 
 _MOST_STEPS = 1e18  # of one oscillator, whose state is a 64-bit integer
 
@@ -50,12 +51,9 @@ class Sampler(Engine):
         return True
 
     def start_matters(self, problem: Problem) -> bool:
-        system, scheme, varies = problem.system, link_scheme(problem.system), problem.initial.varies
-        # Without intrinsic steps, a scheme that idles can get stuck, and one that moves partners conserves Σ n_i.
-        mixes = isinstance(scheme, KuramotoScheme) and scheme.always_steps and not scheme.moves_partner
-        can_freeze = system.frequencies.some_zero and (varies or not mixes)
-        one_pattern = system.wiring.complete and system.coupling.phi0 is not None  # no twists, no clusters
-        return system.N > 1 and (can_freeze or (varies and not one_pattern))
+        system, varies = problem.system, problem.initial.varies
+        # Where it can freeze, chance decides the outcome even from one start.
+        return can_freeze(system) or (varies and self.may_be_multistable(problem))
 
     def prepare(self, problem: Problem) -> Starter:
         kernel = import_module(f"phasehop.engines.ssa.{choose_kernel(problem)}")

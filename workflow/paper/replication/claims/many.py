@@ -35,7 +35,7 @@ def _trend_in_size(rows: Rows, column: str) -> tuple[list[bool], str]:
 @CLAIMS("V", "With coarse phases, many oscillators never reach ρ = 1/2.")
 def half_is_never_reached(tables: Tables) -> Evidence:
     rows = need(_largest_system(_times(tables)))
-    never = rows["tau_half"].isna() & (rows["flag"] == "")
+    never = rows["tau_half"].isna() & (rows["flag"] == "not_reached")
     reached = rows["m"][rows["tau_half"].notna()]
     text = f"At N = {rows['N'].max()}, τ_half is undefined for m = {values_of('m', rows['m'][never])}"
     return Evidence([never.any()], f"{text}, and finite for m = {values_of('m', reached)}.")
