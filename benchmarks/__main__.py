@@ -20,6 +20,7 @@ SECTIONS: dict[str, Callable[[Effort], None]] = {
     "startup": builds.startup,
     "peers": comparison.peers,
     "kuramoto": deterministic.kuramoto,
+    "hubs": deterministic.hubs,
     "scaling": scaling.cost_against_size,
     "sweep": sweep.stages,
     "paper": builds.paper,

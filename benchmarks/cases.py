@@ -40,8 +40,8 @@ def event_rate(model: ph.Model, fastest: float = FAST) -> float:
 
 
 def steady(model: ph.Model, T: float, **options: Any) -> pd.DataFrame:
-    """Without burn-in, every event falls in the time that is measured."""
-    return ph.measure(model, "steady", T=T, burn_in=0, seed=1, **options)
+    """Without burn-in or other starts, every event falls in the time that is measured."""
+    return ph.measure(model, "steady", T=T, burn_in=0, initial="aligned", seed=1, **options)
 
 
 def steady_cost(model: ph.Model, effort: Effort, replicas: int = 1) -> Cost:

@@ -1,8 +1,9 @@
-"""The `kuramoto` engine beside the PyPI package `kuramoto`, at equal accuracy."""
+"""The `kuramoto` engine beside the PyPI package `kuramoto` and SciPy, at equal accuracy."""
 
 from collections.abc import Callable
 from functools import partial
 
+import networkx as nx
 import numpy as np
 from scipy.integrate import solve_ivp
 
@@ -76,3 +77,35 @@ def kuramoto(effort: Effort) -> None:
         for (name, solve), taken in zip(solvers.items(), times, strict=True):
             gain = report.number(times[0].draws / taken.draws)
             report.row(str(N), name, f"{_error(solve, truth):.1e}", report.time_and_draws(taken), gain)
+
+
+def _on_network(model: ph.Model, method: str, tolerance: float) -> Floats:
+    network, omega = model.network, model.omega
+
+    def drift(t: float, theta: Floats) -> Floats:
+        x = np.exp(1j * theta)
+        return np.asarray(omega + model.kappa * (network @ x * x.conj()).imag)
+
+    span, start = _TIMES[[0, -1]], _spread(model.N)
+    return _order(solve_ivp(drift, span, start, method, _TIMES, rtol=tolerance, atol=tolerance).y)
+
+
+def hubs(effort: Effort) -> None:
+    report.heading(
+        "Hubs",
+        "The same on a scale-free network of 1,000 nodes with unit weights, at κ = 0.5. "
+        "phasehop's time includes the second pass that checks its tolerance.",
+    )
+    graph = nx.barabasi_albert_graph(1000, 3, seed=1)
+    model = ph.Model(m=2, omega=np.random.default_rng(1).normal(size=1000), kappa=0.5, network=graph)
+    truth = _on_network(model, "DOP853", 1e-13)
+    solvers = {
+        "`solve_ivp`, RK45 at 10⁻⁶": partial(_on_network, model, "RK45", 1e-6),
+        "`solve_ivp`, RK45 at 10⁻⁸": partial(_on_network, model, "RK45", 1e-8),
+        "phasehop": lambda: ph.measure(model, "transient", "kuramoto", t=_TIMES)["rho"].to_numpy(),
+    }
+    report.columns("solver", "error", "time", "speed-up")
+    times = [timing.repeated(solve, effort) for solve in solvers.values()]
+    for (name, solve), taken in zip(solvers.items(), times, strict=True):
+        gain = report.number(times[0].draws / taken.draws)
+        report.row(name, f"{_error(solve, truth):.1e}", report.time_and_draws(taken), gain)

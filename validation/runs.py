@@ -76,10 +76,7 @@ def run(case: Case) -> Run:
     except _OutOfTime:
         result.left_out = f"stopped at over {WORST_RATIO} times its estimate"
     except ph.InputError as error:
-        if _may_ask_for_a_start(case) and "initial" in str(error):
-            result.left_out = "refused, with advice on the start"
-        else:
-            result.failure = f"refused: {error}"
+        result.failure = f"refused: {error}"
     except Exception as error:
         result.failure = f"crashed: {type(error).__name__}: {error}"
     finally:
@@ -87,8 +84,3 @@ def run(case: Case) -> Run:
         signal.signal(signal.SIGPROF, previous_handler)
     result.seconds = clock.seconds
     return result
-
-
-def _may_ask_for_a_start(case: Case) -> bool:
-    """The mean field never leaves the uniform density, so it has no times to give from its default start."""
-    return (case.engine, case.measure) == ("meanfield", "sync_time") and "initial" not in case.options

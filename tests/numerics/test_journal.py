@@ -22,6 +22,7 @@ RUNS = [
     ("lna", "transient", TRIO, {"replicas": 70}),
     ("kuramoto", "steady", TRIO | {"kappa": 0.2}, {}),
     ("kuramoto", "sync_time", TRIO | {"delay": 0.1}, {}),
+    ("meanfield", "steady", TRIO | {"kappa": 3}, {}),
     ("exact", "transient", TRIO, {}),
     ("meanfield", "transient", TRIO, {"initial": "aligned"}),
 ]

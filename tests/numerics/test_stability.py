@@ -131,3 +131,19 @@ def test_a_given_start_that_escapes_is_flagged_although_the_retry_is_quiet():
     rows = [row(model, initial=[0, 35], T=1000, seed=seed) for seed in range(30)]
     quiet_retries = [found for found in rows if found.burn_in_used > 1000 and found.R > 0.9]
     assert sum("multistable" in found.flag for found in quiet_retries) > len(quiet_retries) / 2 > 5
+
+
+@pytest.mark.parametrize("sines", [[1], [0.8, 0, 0, 0, 0.02]])
+def test_a_lock_that_is_unstable_only_to_second_order_is_left_or_in_doubt(sines):
+    """On a ring of four, `spread` puts every link at the top of the sine, so the Jacobian is 0."""
+    ring = ph.Model(m=13, N=4, kappa=0.34, omega=1, network={"kind": "ring"}, coupling={"sin": sines})
+    row = ph.measure(ring, "steady", "kuramoto", initial="spread").iloc[0]
+    assert row.flag == "unstable" or pytest.approx(1) == row.R
+
+
+def test_lingering_near_a_saddle_is_no_plateau():
+    ring = ph.Model(m=10_000, kappa=0.8, omega=[-0.52, 0.51, -0.54, 0.5], network={"kind": "ring"})
+    smooth = ph.measure(ring, "sync_time", "kuramoto").iloc[0]
+    sampled = ph.measure(ring, "sync_time", "lna", replicas=64, seed=1).iloc[0]
+    assert smooth.tau_nu > 50
+    assert sampled.flag or sampled.tau_nu > 50

@@ -234,3 +234,9 @@ def test_json_schema_takes_the_template_and_refuses_unknown_keys(project, comman
     validator = jsonschema.Draft202012Validator(json.loads(command("schema")))
     assert validator.is_valid(yaml.safe_load(Path("config.yaml").read_text()))
     assert not validator.is_valid(yaml.safe_load(with_line("kapa: 1")))
+
+
+def test_naming_the_default_start_stops_the_search_for_other_states(project):
+    wells = {"engine": "kuramoto", "omega": 1, "N": 2, "coupling": {"sin": [0.1, 0.9]}}
+    assert project.configure(**wells).run().flag[0] == "multistable"
+    assert project.configure(**wells, initial="aligned").run().flag[0] == ""

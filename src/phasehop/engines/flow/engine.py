@@ -15,7 +15,7 @@ SEARCH_RELAXATIONS = 256  # that a search for a lock may always take
 _CLEARLY_ATTRACTING = 0.01  # the least cos φ0
 
 # Rough CPU seconds for one evaluation of the velocity.
-_CALL, _OSCILLATOR, _HARMONIC, _LINK = 1e-7, 1e-9, 3e-9, 6e-9
+_CALL, _OSCILLATOR, _HARMONIC, _LINK, _HARMONIC_ON_LINK = 1e-7, 1e-9, 3e-9, 6e-9, 2e-9
 # What an adaptive step comes to: the limit of its stability, and the radians that a typical link turns by.
 _STABLE_STEP, _ACCURATE_TURN = 3.0, 0.5
 
@@ -28,6 +28,12 @@ def kuramoto_scheme(system: System) -> KuramotoScheme:
 def may_lock(system: System) -> bool:
     """False if no coupling could make up the differences between the frequencies."""
     return bool(system.frequencies.detunings[-1] <= 2 * system.kappa * system.wiring.max_strength * (1 + 1e-12))
+
+
+def sums_harmonics(system: System) -> bool:
+    """Whether a field for each harmonic is quicker than looking up Γ for each link."""
+    harmonics = system.coupling.harmonics
+    return harmonics is not None and (system.wiring.complete or (len(harmonics) - 1) * _HARMONIC_ON_LINK < _LINK)
 
 
 def typical_step(problem: Problem, noisy: bool) -> float:
@@ -43,10 +49,11 @@ def typical_step(problem: Problem, noisy: bool) -> float:
 def seconds_per_time(problem: Problem, noisy: bool) -> float:
     system, scheme, harmonics = problem.system, kuramoto_scheme(problem.system), problem.system.coupling.harmonics
     noise_by_links = noisy and scheme.rectified and not scheme.nets_inputs
-    if harmonics is None or not system.wiring.complete or noise_by_links:
+    if harmonics is None or not sums_harmonics(system) or noise_by_links:
         coupling = _LINK * system.wiring.edges
     else:
-        coupling = _HARMONIC * system.N * (len(harmonics) - 1)
+        links = 0 if system.wiring.complete else system.wiring.edges
+        coupling = (_HARMONIC * system.N + _HARMONIC_ON_LINK * links) * (len(harmonics) - 1)
     evaluations = 7 if is_adaptive(problem, noisy) else 6  # in a step, with noise or recalling the past counted as two
     return evaluations * (_CALL + _OSCILLATOR * system.N + coupling) / min(typical_step(problem, noisy), 1e100)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phasehop.arrays import Complexes, Floats
-from phasehop.engines.flow.engine import kuramoto_scheme
+from phasehop.engines.flow.engine import kuramoto_scheme, sums_harmonics
 from phasehop.engines.flow.steps import cuts_from_centre, is_adaptive, longest_step, resolution
 from phasehop.engines.problem import Problem, Quantity
 from phasehop.model.coupling import Coupling
@@ -30,8 +30,9 @@ class Field(NamedTuple):
     kappa: float  # for all-to-all, times the weight of one link
     mean: float  # of Γ over a cycle
 
-    # All-to-all with a short Fourier series, each oscillator sees one mean field for each harmonic.
-    by_mean_fields: bool
+    # With a short Fourier series, each oscillator sees one field for each harmonic: Σ_j c_ij e^{ikθ_j}.
+    by_harmonics: bool
+    mean_speed: Floats  # ω_i + κ c_i mean
     harmonics: Complexes
     resolved: Floats  # 1 or 0 for each oscillator
 
@@ -49,11 +50,10 @@ class Field(NamedTuple):
 def build_field(problem: Problem, noisy: bool) -> Field:
     system = problem.system
     omega, wiring, coupling = system.frequencies.values, system.wiring, system.coupling
-    cut, fastest = resolution(problem, noisy)
+    cut, fastest, cuts_none = resolution(problem, noisy)
     from_centre = cuts_from_centre(system)
-    resolved = np.abs(omega - np.median(omega)) <= cut if from_centre else np.full(system.N, np.ptp(omega) <= cut)
     noise = _noise_kind(system)
-    harmonics = coupling.harmonics if wiring.complete and (from_centre or resolved.all()) else None
+    harmonics = coupling.harmonics if sums_harmonics(system) and (from_centre or cuts_none) else None
     if harmonics is None or noise == OF_EACH_LINK:
         table, mean, mean_magnitude = _with_slope(coupling), coupling.fine.mean(), np.abs(coupling.fine).mean()
     else:
@@ -69,9 +69,10 @@ def build_field(problem: Problem, noisy: bool) -> Field:
         step_tolerance=_step_tolerance(problem),
         kappa=system.coupling_rate / max(system.N - 1, 1) if wiring.complete else system.kappa,
         mean=float(mean),
-        by_mean_fields=harmonics is not None,
+        by_harmonics=harmonics is not None,
+        mean_speed=omega + system.kappa * wiring.strength * mean,
         harmonics=np.empty(0, complex) if harmonics is None else harmonics,
-        resolved=1.0 * resolved if from_centre else np.ones(system.N),
+        resolved=1.0 * (np.abs(omega - np.median(omega)) <= cut) if from_centre else np.ones(system.N),
         all_to_all=wiring.complete,
         links=wiring.rows(),
         table=table,

@@ -35,6 +35,7 @@ _FEW_CARE, _CROWD_CARE = _Care(relaxation=0.05, turn=0.1), _Care(relaxation=0.2,
 class Resolution(NamedTuple):
     cut: float
     fastest: float  # the largest detuning that is resolved
+    cuts_none: bool
 
 
 def cuts_from_centre(system: System) -> bool:
@@ -85,7 +86,8 @@ def _resolution(problem: Problem, noisy: bool, detunings: Floats, weights: Float
     else:  # each oscillator's own phase shows, and so does the shift of its frequency
         cut = stiffness(system) / TOLERANCE
     inside = int(np.searchsorted(detunings, cut, side="right"))
-    return Resolution(cut=float(cut), fastest=float(detunings[inside - 1]) if inside else 0.0)
+    fastest = float(detunings[inside - 1]) if inside else 0.0
+    return Resolution(cut=float(cut), fastest=fastest, cuts_none=inside == len(detunings))
 
 
 def longest_step(problem: Problem, noisy: bool, fastest: float) -> float:

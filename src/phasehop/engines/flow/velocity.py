@@ -17,8 +17,10 @@ from phasehop.jit import helper, inlined, kernel, summing
 @helper
 def velocity(field: Field, theta: Floats, xi: Floats, v: Floats, dxi: Floats, work: Floats) -> None:
     """dΦ/dt at Φ = theta into v."""
-    if field.by_mean_fields:
+    if field.by_harmonics and field.all_to_all:
         _by_mean_fields(field, theta, theta, False, xi, v, dxi, work)
+    elif field.by_harmonics:
+        _by_local_fields(field, theta, theta, False, xi, v, dxi, work)
     else:
         _by_links(field, theta, theta, xi, v, dxi, work[0])
 
@@ -26,8 +28,10 @@ def velocity(field: Field, theta: Floats, xi: Floats, v: Floats, dxi: Floats, wo
 @helper
 def delayed_velocity(field: Field, theta: Floats, seen: Floats, v: Floats, work: Floats) -> None:
     """The same, where the inputs are `seen` at other phases."""
-    if field.by_mean_fields:
+    if field.by_harmonics and field.all_to_all:
         _by_mean_fields(field, theta, seen, True, theta[:0], v, v[:0], work)
+    elif field.by_harmonics:
+        _by_local_fields(field, theta, seen, True, theta[:0], v, v[:0], work)
     else:
         _by_links(field, theta, seen, theta[:0], v, v[:0], work[0])
 
@@ -75,7 +79,7 @@ def _by_mean_fields(
     cosine, sine = work[0], work[1]
     seen_cosine, seen_sine = (work[2], work[3]) if delayed else (cosine, sine)
     for i in range(N):
-        v[i] = field.omega[i] + field.kappa * (N - 1) * field.mean
+        v[i] = field.mean_speed[i]
     for i in range(len(xi)):
         dxi[i] = 0.0
     for k in range(1, len(field.harmonics)):
@@ -90,6 +94,36 @@ def _by_mean_fields(
         Y = gamma * _weighted_sum(cosine, sine, xi)  # the same with each term times ξ_j
         for i in range(len(xi)):
             dxi[i] += k * ((Y.real - xi[i] * Z.real) * sine[i] - (Y.imag - xi[i] * Z.imag) * cosine[i])
+
+
+@helper
+def _by_local_fields(
+    field: Field, theta: Floats, seen: Floats, delayed: bool, xi: Floats, v: Floats, dxi: Floats, work: Floats
+) -> None:
+    """The same on a network, where each oscillator sums over its own inputs: O(edges), but with no Γ for each."""
+    links, cosine, sine = field.links, work[0], work[1]
+    seen_cosine, seen_sine = (work[2], work[3]) if delayed else (cosine, sine)
+    for i in range(len(theta)):
+        v[i] = field.mean_speed[i]
+    for i in range(len(xi)):
+        dxi[i] = 0.0
+    for k in range(1, len(field.harmonics)):
+        gamma = field.kappa * field.harmonics[k]
+        _on_circle(k, theta, field.resolved, cosine, sine)
+        if delayed:
+            _on_circle(k, seen, field.resolved, seen_cosine, seen_sine)
+        for i in range(len(theta)):
+            x = y = shifted_x = shifted_y = 0.0
+            for link in range(links.pointers[i], links.pointers[i + 1]):
+                j, weight = links.inputs[link], links.weights[link]
+                x, y = x + weight * seen_cosine[j], y + weight * seen_sine[j]
+                if len(xi):
+                    shift = weight * (xi[j] - xi[i])
+                    shifted_x, shifted_y = shifted_x + shift * cosine[j], shifted_y + shift * sine[j]
+            own = gamma * complex(cosine[i], -sine[i])
+            v[i] += own.real * x - own.imag * y
+            if len(xi):
+                dxi[i] -= k * (own.real * shifted_y + own.imag * shifted_x)
 
 
 @helper
