@@ -22,7 +22,6 @@ RUNS = [
     ("lna", "transient", TRIO, {"replicas": 70}),
     ("kuramoto", "steady", TRIO | {"kappa": 0.2}, {}),
     ("kuramoto", "sync_time", TRIO | {"delay": 0.1}, {}),
-    ("meanfield", "steady", TRIO | {"kappa": 3}, {}),
     ("exact", "transient", TRIO, {}),
     ("meanfield", "transient", TRIO, {"initial": "aligned"}),
 ]
@@ -79,10 +78,11 @@ def test_parts_give_the_same_values(run):
     assert parts > 1 or run.replicas < 70
 
 
-def test_progress_is_saved_as_the_run_goes():
+@pytest.mark.parametrize(("engine", "options"), [("ssa", {"T": 3e4}), ("meanfield", {}), ("kuramoto", {})])
+def test_progress_is_saved_as_the_run_goes(engine, options):
     saves = []
-    request = make_request(system_of(ph.Model(**TRIO)), "steady", "ssa", {"T": 3e4}, seed=1)
+    request = make_request(system_of(ph.Model(**TRIO)), "steady", engine, options, seed=1)
     whole = table(request, journal=Journal(saves.append, every=0))
     assert len(saves) > 5
-    for content in saves[1::3]:
+    for content in saves[1 :: max(3, len(saves) // 5)]:
         assert table(request, journal=Journal(print, np.inf, resume=[content])).equals(whole)

@@ -23,6 +23,8 @@ def test_values(name):
     # Another CPU may round sums differently, and a fit magnifies that. One other jump would change far more.
     tolerance = 1e-6 if "quality" in name else 1e-9
     step_error = 1e-6 if name.startswith(("kuramoto", "meanfield")) else 1e-12  # their steps may be chosen anew
+    if name.startswith("lna") and "network" in name:
+        step_error = 1e-7  # that release interpolated Γ in a table there
     found, stored = pins.values(name), STORED[f"run: {name}"]
     assert found.keys() == stored.keys()
     for column, values in stored.items():

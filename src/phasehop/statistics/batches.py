@@ -20,7 +20,7 @@ _FEWEST_BATCHES, _MOST_BATCHES = 8, _BATCHES_A_STRETCH * ENOUGH  # of one replic
 # Neighbours among 128 independent batches have a correlation within ± 0.09, so this is four times the noise. With an
 # exponential decay it means that a stretch is only about five correlation times long.
 _MAX_BATCH_CORRELATION = 0.35
-# Values needed for each unit of skewness². If all the scatter comes from n excursions, this asks for about five of them.
+# Values needed for each unit of skewness². If all the scatter comes from excursions, this asks for about five of them.
 # Cochran's stricter 25 would flag sound runs of a pair, whose R is skewed by phase slips.
 _VALUES_FOR_SKEWNESS = 5
 _ROUNDING = 1e-9  # a channel that varies by less is constant
