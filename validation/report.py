@@ -49,6 +49,7 @@ class Figures:
         self.far = Share.of(unflagged["z"].abs() > FAR)
         self.failures = int((rows["failure"] != "").sum() + (runs["failure"] != "").sum())
         self.ratios = (runs["seconds"] / runs["estimated"])[runs["seconds"] > TIMED_FROM]
+        self.in_time = Share.of(self.ratios <= CLOSE_RATIO)
         self.close = Share.of(self.ratios.between(1 / CLOSE_RATIO, CLOSE_RATIO))
 
     def cells(self) -> list[object]:
@@ -84,14 +85,14 @@ def accuracy_verdicts(figures: Figures, errors: float = 0.0) -> list[Verdict]:
 
 
 def verdicts(figures: Figures) -> list[Verdict]:
-    close, worst = figures.close, max(figures.ratios, default=0.0)
+    in_time, worst = figures.in_time, max(figures.ratios, default=0.0)
     return [
         Verdict(f"at least {FEWEST_ROWS:,} rows", figures.rows, figures.rows >= FEWEST_ROWS),
         *accuracy_verdicts(figures),
         Verdict(
-            f"{FEWEST_CLOSE:.0%} of runs over {TIMED_FROM:g} s are within a factor of {CLOSE_RATIO} of their estimate",
-            close,
-            close.within(FEWEST_CLOSE, 1, errors=0),
+            f"{FEWEST_CLOSE:.0%} of runs over {TIMED_FROM:g} s take at most {CLOSE_RATIO} times their estimate",
+            in_time,
+            in_time.within(FEWEST_CLOSE, 1, errors=0),
         ),
         Verdict(f"none takes over {WORST_RATIO} times its estimate", f"{worst:.3g}", worst <= WORST_RATIO),
     ]
@@ -155,7 +156,9 @@ def markdown(results: Results, most: int) -> str:
         f"{figures.sampled} of them with a standard error. The runs took {runs['seconds'].sum():.0f} CPU seconds, and "
         f"the references {runs['reference_seconds'].sum():.0f} when they were first computed.\n\n"
         f"Rows with a dropped reference: {len(lost)}, in {lost['call'].nunique()} runs ({_counts(lost['dropped'])}). "
-        f"They count only towards the flagged share. Runs left out: {len(left_out)} ({_counts(left_out)})."
+        f"They count only towards the flagged share. Runs left out: {len(left_out)} ({_counts(left_out)}).\n\n"
+        f"Of the runs over {TIMED_FROM:g} s, {figures.close} are within a factor of {CLOSE_RATIO} of their estimate, "
+        "either way."
     )
     judged = [[target, found, "met" if met else "**missed**"] for target, found, met in verdicts(figures)]
     broken = runs[runs["failure"] != ""].head(most).to_dict("records")

@@ -31,7 +31,7 @@ _SLOW_HORIZON = 8  # or so many of a network's slowest time
 _SMOOTH_HORIZON = 2  # local times for the first where R is known in advance
 _LAST_HORIZON = 1024  # times the slowest
 _AFFORDABLE_SECONDS = 20  # up to which a slow network may lengthen the first
-_MOST_OVERRUN = 4  # times the expected length, at which a run that is not cheap is given up
+_MOST_OVERRUN = 8  # times the usual length, at which a run that is not cheap is given up
 
 _TIME_GROWTH = 0.03  # from one sample to the next, so that a crossing is resolved as finely whenever it comes
 _MOST_SAMPLES = 1000  # that following a beat may add to a horizon
@@ -54,12 +54,8 @@ class SyncTime(Measure):
         return {"replicas": default_replicas(request) * (4 if request.system.N < _NOISY_N else 1)}
 
     def duration(self, request: Request) -> float:
-        """Near the onset, order grows slowly."""
-        first = _first_horizon(request)
-        if request.system.N < 2 or not request.system.coupling_rate:
-            return first
-        rise = _SAMPLED_HORIZON * guess_order(request.system).time
-        return min(2 * max(first, rise), _LAST_HORIZON * request.slowest_time)
+        """Replicas must run on well past the rise, to show R."""
+        return (3 if request.random else 1) * _usual_length(request)
 
     def extra_seconds(self, request: Request) -> float:
         steady = _steady(request)
@@ -94,6 +90,15 @@ def _first_horizon(request: Request) -> float:
     return max(horizon, min(_SLOW_HORIZON * request.slowest_time, affordable))
 
 
+def _usual_length(request: Request) -> float:
+    """Near the onset, order grows slowly."""
+    first = _first_horizon(request)
+    if request.system.N < 2 or not request.system.coupling_rate:
+        return first / 2
+    rise = _SAMPLED_HORIZON * guess_order(request.system).time
+    return min(max(first, rise), _LAST_HORIZON * request.slowest_time)
+
+
 def _seconds_per_time(request: Request) -> float:
     replicas = request.replicas if request.random else 1
     return replicas * (request.engine.seconds(request.problem, 1.0) - request.engine.seconds(request.problem, 0.0))
@@ -104,7 +109,7 @@ def _horizons(request: Request, first: float) -> Iterator[Floats]:
     quickest = quickest_time(request.system, request.engine.discrete)
     first_gap = 0.01 * min(quickest, 1 / max(request.system.frequencies.max_detuning, 1e-100))
     unnoticed = UNNOTICED_SECONDS / (_seconds_per_time(request) or 1e-100)
-    last = min(_LAST_HORIZON * request.slowest_time, max(_MOST_OVERRUN * request.measure.duration(request), unnoticed))
+    last = min(_LAST_HORIZON * request.slowest_time, max(_MOST_OVERRUN * _usual_length(request), unnoticed))
     time, times, horizon = 0.0, [0.0], first
     while horizon <= max(first, last):
         widest_gap = max(quickest / 2, horizon / _MOST_SAMPLES) * 2.0**-request.problem.refinement

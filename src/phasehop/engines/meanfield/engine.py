@@ -92,7 +92,8 @@ class MeanField(Engine):
         system, harmonics = problem.system, problem.system.coupling.harmonics
         assert isinstance(system.scheme, KuramotoScheme)
         terms = 2 * len(harmonics) if harmonics is not None and system.scheme.always_steps else system.m
-        stage = 2e-7 + 1e-9 * most_classes(problem) * system.m * (terms + 4)  # rough CPU seconds
+        # Rough CPU seconds. Setting up a term takes as long as applying it to four classes.
+        stage = 2e-7 + 1e-9 * (most_classes(problem) + 4) * system.m * (terms + 4)
         return 4 * stage / time_step(problem)
 
     def seconds(self, problem: Problem, duration: float) -> float:
