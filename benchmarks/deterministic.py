@@ -99,7 +99,7 @@ def hubs(effort: Effort) -> None:
     graph = nx.barabasi_albert_graph(1000, 3, seed=1)
     model = ph.Model(m=2, omega=np.random.default_rng(1).normal(size=1000), kappa=0.5, network=graph)
     truth = _on_network(model, "DOP853", 1e-13)
-    solvers = {
+    solvers: dict[str, Callable[[], Floats]] = {
         "`solve_ivp`, RK45 at 10⁻⁶": partial(_on_network, model, "RK45", 1e-6),
         "`solve_ivp`, RK45 at 10⁻⁸": partial(_on_network, model, "RK45", 1e-8),
         "phasehop": lambda: ph.measure(model, "transient", "kuramoto", t=_TIMES)["rho"].to_numpy(),

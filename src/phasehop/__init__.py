@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from phasehop.store.locations import snakefile
     from phasehop.store.tables import load
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "InputError",
     "InputWarning",

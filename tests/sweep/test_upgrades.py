@@ -93,7 +93,7 @@ EDITS = {
     "a measure's instance": (
         "measures/steady",
         lambda source: source.replace('"X_re", "X_im"', '"X_im", "X_re"'),
-        "110",
+        "111",  # `quality` tells steady states apart by R
     ),
     "the seed": ("config/tasks", in_body("run_seed", CODE), "111"),
     "the builder": ("config/builder", in_body("request", CODE), "111"),

@@ -5,11 +5,13 @@ from contextlib import suppress
 from functools import cached_property
 
 from phasehop.config.points import Task
+from phasehop.config.tasks import OWN_START
 from phasehop.store.shards import record_texts
 from phasehop.store.stock import Stock
 from phasehop.sweep.wording import counted
 
-_NOT_IN_FORMAT_1 = ',"own_start":true'  # in a record's text. Every run of release 0.1 kept to the start that it named.
+# In a record's text. Every run of release 0.1 kept to the start that it named.
+_NOT_IN_FORMAT_1 = f',"{OWN_START}":true'
 
 
 class OtherVersions:
