@@ -175,7 +175,7 @@ def test_a_theory_that_is_the_same_for_every_colour_is_drawn_once():
 
 @pytest.mark.parametrize("engine", ["ssa", "lna"])
 def test_flagged_rows_are_hollow(engine):
-    rows = table(engine=engine, m=[4, 5, 6]).assign(flag=["", "short", ""])
+    rows = table(engine=engine, m=[4, 5, 6]).assign(flag=["", "short", "not_reached"])
     figure = draw(rows, ["m"])
     hollow = [line for line in dots(figure.axes[0]) if line.get_markerfacecolor() == "white"]
     assert [list(line.get_xdata()) for line in hollow] == [[5]]

@@ -22,7 +22,7 @@ def guess_order(system: System) -> OrderGuess:
         mean = sd = min(1 / (N * min(distance, 1)), 0.5)
     else:
         mean = excess / (1 + excess)
-        sd = (1 - mean) * math.sqrt(2 / N)
+        sd = (1 - mean) / math.sqrt(2 * N)
     slowest = slowest_time(system)
     if slowest <= 2 * local_time(system):
         return OrderGuess(mean, sd, time)

@@ -91,7 +91,7 @@ class Quality(TimeAverage):
     def first_error(self, request: Request) -> ErrorGuess:
         """The tail is read between lags of about two and four times the slowest relaxation."""
         system, order = request.system, guess_order(request.system)
-        lag = 4 * max(slowest_time(system), 4 * order.time)
+        lag = 4 * max(slowest_time(system), order.time)
         relative = 2.5 * math.sqrt(lag / (request.T * request.replicas))
         decay_rate = system.dephasing / max(system.N * order.mean, 1)
         Q = system.frequencies.median_speed / (2 * math.pi * decay_rate) if decay_rate else 0.0

@@ -154,7 +154,7 @@ def _add_legend(figure: Figure, study: StudyView, roles: Roles) -> None:
             lined = has_curves and marks.is_lined(part, roles.x, str(engine))
             colour = roles.palette[engine] if roles.hue == "engine" else _NO_HUE
             entries.append((marks.engine_key(str(engine), colour, lined=lined), str(engine)))
-    flagged_values = rows[rows["flag"] != ""][study.values].to_numpy(float)
+    flagged_values = rows[style.in_doubt(rows)][study.values].to_numpy(float)
     if np.isfinite(flagged_values).any():
         entries.append((marks.flag_key(_NO_HUE), "flagged"))
     if entries:

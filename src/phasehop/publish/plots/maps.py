@@ -74,7 +74,7 @@ def plot_maps(study: StudyView, plane: Plane) -> Figure:
             shrink = 1 if len(panels) < _SHORT_COLOUR_BAR_FROM else 0.5
             figure.colorbar(mesh, ax=axes, label=style.label(value), shrink=shrink)
     layout.note_missing(study)
-    if (study.rows["flag"] != "").any():
+    if style.in_doubt(study.rows).any():
         study.notes.append("dotted cells are flagged")
     return layout.finish(figure, study)
 
@@ -94,7 +94,7 @@ def _draw_map(ax: Axes, rows: pd.DataFrame, plane: Plane, value: str, norm: Norm
     y_borders = layout.cell_borders(cells.index, log=plane.log_y)
     values = np.ma.masked_invalid(cells.to_numpy())
     mesh = ax.pcolormesh(x_borders, y_borders, values, cmap="mako", norm=norm, rasterized=True)
-    flagged = rows[rows["flag"] != ""]
+    flagged = rows[style.in_doubt(rows)]
     if len(flagged):
         size = min(_LARGEST_DOT, _DOTS_ACROSS_A_PLOT / max(cells.shape))
         x, y = flagged[plane.x], flagged[plane.y]

@@ -64,7 +64,7 @@ def curve(ax: Axes, trace: Trace, *, join_samples: bool) -> None:
         if len(rows) > 1:
             style.line(ax, rows, x, y, trace.colour, linestyle=style.LINES[trace.engine])
         isolated = rows[y].shift(1).isna() & rows[y].shift(-1).isna()  # a line would not show these
-        rows = rows[isolated | (rows["flag"] != "")]
+        rows = rows[isolated | style.in_doubt(rows)]
     elif join_samples and len(rows) <= _MOST_ERROR_BARS:
         ax.plot(rows[x], rows[y], color=trace.colour, linewidth=0.6, alpha=0.4)
     points(ax, replace(trace, rows=rows))
@@ -73,15 +73,16 @@ def curve(ax: Axes, trace: Trace, *, join_samples: bool) -> None:
 def _level(ax: Axes, trace: Trace, row: "pd.Series[Any]") -> None:
     """A horizontal line, for a value that doesn't depend on x."""
     value, se = row[trace.y], row[f"{trace.y}_se"]
+    in_doubt = row["flag"] not in style.SOUND_FLAGS
     ax.axhline(
         value,
         **_LEVEL_SPAN,
         color=trace.colour,
         linestyle=style.LINES.get(trace.engine, "-"),
-        marker=trace.marker if row["flag"] or trace.engine == "ssa" else "",
+        marker=trace.marker if in_doubt or trace.engine == "ssa" else "",
         markersize=3.4,
         markeredgewidth=0.6,
-        markerfacecolor=style.HOLLOW if row["flag"] else trace.colour,
+        markerfacecolor=style.HOLLOW if in_doubt else trace.colour,
     )
     ax.update_datalim([(1, value)], updatex=False)
     if se > 0:

@@ -15,12 +15,14 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from phasehop.flags import Flag
 from phasehop.publish.labels import LABELS
 
 Colour = Any
 
 # seaborn's colour-blind-safe colours, without its pale pink and yellow, and with grey last.
 PALETTE = [sns.color_palette("colorblind")[k] for k in (0, 1, 2, 3, 4, 5, 9, 7)]
+SOUND_FLAGS = ("", Flag.NOT_REACHED.value)  # that one says why a value is missing, and casts no doubt on the others
 HOLLOW = "white"  # the face of a flagged row's marker
 BAND_ALPHA = 0.2
 RASTER_POINTS = 1000  # a series of about this many points or more goes into a PDF as pixels, to keep it small
@@ -145,9 +147,13 @@ def ramp(count: int) -> list[Colour]:
     return list(mpl.colormaps["viridis"](np.linspace(0, _RAMP_END, count)))
 
 
+def in_doubt(rows: pd.DataFrame) -> "pd.Series[bool]":
+    return ~rows["flag"].isin(SOUND_FLAGS)
+
+
 def filled_and_hollow(rows: pd.DataFrame, colour: Colour) -> list[tuple[pd.DataFrame, Colour]]:
     """The sound rows and the flagged ones, each with the colour of its markers' faces."""
-    flagged = rows["flag"] != ""
+    flagged = in_doubt(rows)
     return [(rows[~flagged], colour), (rows[flagged], HOLLOW)]
 
 

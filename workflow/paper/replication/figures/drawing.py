@@ -94,7 +94,7 @@ def engines(*rows: Rows) -> list[Line2D]:
         for engine, label in _ENGINES.items()
         if engine in present
     ]
-    if any(((part["engine"] == "ssa") & (part["flag"] != "")).any() for part in rows):
+    if any(((part["engine"] == "ssa") & style.in_doubt(part)).any() for part in rows):
         entries.append(entry("flagged", markerfacecolor="white", **dot))
     return entries
 
