@@ -63,8 +63,7 @@ def unasked_budget(request: Request) -> float:
 
 def _expected_growth(request: Request) -> float:
     """All passes together, over the first."""
-    is_lna = request.engine.skeleton() is not request.engine  # it is sampled where unlocked, and no length cures that
-    growth = _OPEN_ENDED_ALLOWANCE if request.is_open_ended and not is_lna else 1.0
+    growth = _OPEN_ENDED_ALLOWANCE if request.is_open_ended else 1.0
     if request.precision is None or not request.random:
         return growth
     error = request.measure.first_error(request)

@@ -16,6 +16,7 @@ _CLEARLY_ATTRACTING = 0.01  # the least cos φ0
 
 # Rough CPU seconds for one evaluation of the velocity.
 _CALL, _OSCILLATOR, _HARMONIC, _LINK, _HARMONIC_ON_LINK = 1e-7, 1e-9, 3e-9, 6e-9, 2e-9
+_EVALUATIONS = 7  # in a step: six and an error estimate, or four and the noise or the past
 # What an adaptive step comes to: the limit of its stability, and the radians that a typical link turns by.
 _STABLE_STEP, _ACCURATE_TURN = 3.0, 0.5
 
@@ -43,6 +44,8 @@ def typical_step(problem: Problem, noisy: bool) -> float:
     if not is_adaptive(problem, noisy) or not system.coupling_rate:
         return step
     turning = (system.coupling_rate + 2 * system.frequencies.median_detuning) * system.coupling.steepness
+    if not problem.need.steady or problem.need.quantity is Quantity.FREQUENCIES:  # each phase must be accurate
+        turning = max(turning, fastest)
     return min(step, _STABLE_STEP / stiffness(system), _ACCURATE_TURN / turning)
 
 
@@ -54,8 +57,7 @@ def seconds_per_time(problem: Problem, noisy: bool) -> float:
     else:
         links = 0 if system.wiring.complete else system.wiring.edges
         coupling = (_HARMONIC * system.N + _HARMONIC_ON_LINK * links) * (len(harmonics) - 1)
-    evaluations = 7 if is_adaptive(problem, noisy) else 6  # in a step, with noise or recalling the past counted as two
-    return evaluations * (_CALL + _OSCILLATOR * system.N + coupling) / min(typical_step(problem, noisy), 1e100)
+    return _EVALUATIONS * (_CALL + _OSCILLATOR * system.N + coupling) / min(typical_step(problem, noisy), 1e100)
 
 
 class _Flow(Engine):
