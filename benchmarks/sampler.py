@@ -25,7 +25,8 @@ def _generate(stream: Any, out: Any, blocks: int) -> None:
 def targets(effort: Effort) -> None:
     report.heading(
         "Targets",
-        'Through `ph.measure(model, "steady")` on one core, at m = 20 and κ = 1, with measurement included. '
+        'Through `ph.measure(model, "steady")` on one core, at m = 20 and κ = 1, from a given start, with '
+        "measurement included. "
         "The verdict counts start-up too.",
     )
     report.columns("case", "events a run", *COST_COLUMNS, "target")

@@ -9,6 +9,7 @@ from phasehop import limits
 from phasehop.measures.base import Request
 
 GROWTH_IN_DOUBT = 4  # of T, for a run that is too short to trust
+MOST_GROWTH = 100  # at once, since the error of a very short run says little
 OVERSHOOT = 1.5  # of a target precision: stopping only when the error happens to look small would make it too small
 
 # Unasked, a run may grow once, or for as long as nobody would notice. The estimate allows for a part of that.
@@ -69,4 +70,6 @@ def _expected_growth(request: Request) -> float:
     error = request.measure.first_error(request)
     shortfall = (error.relative if request.precision.relative else error.absolute) / request.precision.target
     first = getattr(request, request.measure.effort)
-    return float(max(growth, 1 + min(OVERSHOOT * shortfall**2, request.cap / first)))
+    last = min(OVERSHOOT * shortfall**2, request.cap / first)
+    between = MOST_GROWTH if last > MOST_GROWTH else 0
+    return float(max(growth, 1 + between + last))

@@ -10,12 +10,18 @@ from phasehop.engines.base import TOLERANCE
 from phasehop.engines.problem import Quantity
 from phasehop.flags import Flag
 from phasehop.measures.base import Request, Result
-from phasehop.measures.costs import GROWTH_IN_DOUBT, OVERSHOOT, UNNOTICED_SECONDS, pass_seconds, unasked_budget
+from phasehop.measures.costs import (
+    GROWTH_IN_DOUBT,
+    MOST_GROWTH,
+    OVERSHOOT,
+    UNNOTICED_SECONDS,
+    pass_seconds,
+    unasked_budget,
+)
 from phasehop.measures.ensemble import ShareDone, groups_of
 from phasehop.measures.journal import Journal
 
 _CURED_BY = {"T": {Flag.SHORT, Flag.TAIL}, "replicas": {Flag.FEW_REPLICAS}}
-_MOST_GROWTH = 100  # at once, since the error of a very short run says little
 _FINEST = 2  # level of refinement; the adaptive step's tolerance is close to rounding there
 
 
@@ -97,7 +103,7 @@ def _grown(request: Request) -> Result:
             if spent >= request.cap:
                 result.flags.add(Flag.CAPPED)
                 return result
-            growth = min(max(OVERSHOOT * shortfall**2, GROWTH_IN_DOUBT if in_doubt else OVERSHOOT), _MOST_GROWTH)
+            growth = min(max(OVERSHOOT * shortfall**2, GROWTH_IN_DOUBT if in_doubt else OVERSHOOT), MOST_GROWTH)
             more = min(request.cap, spent * growth)
             request = replace(onward, T=more) if effort == "T" else replace(onward, replicas=math.ceil(more))
             continue
