@@ -13,6 +13,7 @@ from phasehop.engines.base import TOLERANCE, Solved
 from phasehop.engines.paths import Paths
 from phasehop.flags import Flag
 from phasehop.measures.base import Measure, Request, Result
+from phasehop.measures.costs import AFFORDABLE_SECONDS
 from phasehop.measures.ensemble import Ensemble
 from phasehop.measures.starts import FIRST_LOOK, probe_burn_in, stays_from_other_starts
 from phasehop.statistics.batches import ENOUGH, average, batch_count
@@ -22,7 +23,6 @@ _BURN_IN = 15  # relaxation times: this leaves little of the start even if the t
 _SPACING = 1 / 4  # of the local time, between samples; closer ones are nearly equal
 # The shortest run of all replicas together: several of either time for each stretch that the error rests on.
 _SHORTEST_LOCAL, _SHORTEST_SLOW = 200, 100
-_AFFORDABLE_SECONDS = 20  # up to which a slow network may lengthen a default run. Beyond, its row is flagged.
 
 _BURN_IN_TRIES, _BURN_IN_TRIES_WHEN_GROWN = 4, 2
 _FEWEST_STARTS = 8  # where the start decides the outcome, fewer replicas can easily all agree by chance
@@ -81,7 +81,7 @@ class TimeAverage(Measure):
         T, burn_in = self.local_times * local, _BURN_IN * local
         replicas = ENOUGH if engine.start_matters(request.problem) else 1
         if not engine.solves(request.problem) and (slowest := request.slowest_time) > local:
-            affordable = _AFFORDABLE_SECONDS / (replicas * engine.seconds(request.problem, 1.0) or 1e-100)
+            affordable = AFFORDABLE_SECONDS / (replicas * engine.seconds(request.problem, 1.0) or 1e-100)
             burn_in = max(burn_in, min(_BURN_IN * slowest, affordable / 4))
             T = max(T, min(self.slow_times * slowest / replicas, affordable))
         return {"T": T, "burn_in": burn_in, "replicas": replicas}

@@ -15,6 +15,7 @@ OVERSHOOT = 1.5  # of a target precision: stopping only when the error happens t
 # Unasked, a run may grow once, or for as long as nobody would notice. The estimate allows for a part of that.
 _UNASKED_PASSES = 1.5 + GROWTH_IN_DOUBT
 UNNOTICED_SECONDS = 0.4
+AFFORDABLE_SECONDS = 20  # up to which a slow network may lengthen a default run
 _OPEN_ENDED_ALLOWANCE = 2
 _REFINING_ALLOWANCE = 3  # for a coarser pass as a check, and now and then a finer one
 

@@ -14,7 +14,7 @@ from phasehop.engines.paths import Paths
 from phasehop.engines.problem import Need, Quantity
 from phasehop.flags import Flag
 from phasehop.measures.base import ErrorGuess, Measure, Request, Result
-from phasehop.measures.costs import UNNOTICED_SECONDS, pass_seconds
+from phasehop.measures.costs import AFFORDABLE_SECONDS, UNNOTICED_SECONDS, pass_seconds
 from phasehop.measures.ensemble import Ensemble
 from phasehop.measures.guesses import guess_order
 from phasehop.measures.options import OPTIONS
@@ -30,7 +30,6 @@ _SAMPLED_HORIZON = 16  # local times for the first, whose later half must give R
 _SLOW_HORIZON = 8  # or so many of a network's slowest time
 _SMOOTH_HORIZON = 2  # local times for the first where R is known in advance
 _LAST_HORIZON = 1024  # times the slowest
-_AFFORDABLE_SECONDS = 20  # up to which a slow network may lengthen the first
 _MOST_OVERRUN = 8  # times the usual length, at which a run that is not cheap is given up
 
 _TIME_GROWTH = 0.03  # from one sample to the next, so that a crossing is resolved as finely whenever it comes
@@ -86,7 +85,7 @@ def _first_horizon(request: Request) -> float:
     horizon = _SAMPLED_HORIZON * request.local_time
     if request.slowest_time == request.local_time:
         return horizon
-    affordable = _AFFORDABLE_SECONDS / (_seconds_per_time(request) or 1e-100)
+    affordable = AFFORDABLE_SECONDS / (_seconds_per_time(request) or 1e-100)
     return max(horizon, min(_SLOW_HORIZON * request.slowest_time, affordable))
 
 

@@ -4,7 +4,14 @@ import math
 from typing import ClassVar
 
 from phasehop.engines.base import Engine, Footprint, Solved, Starter, Unsolved
-from phasehop.engines.flow.steps import cuts_from_centre, is_adaptive, longest_step, resolution_from_centre, stiffness
+from phasehop.engines.flow.steps import (
+    cuts_from_centre,
+    each_phase_shows,
+    is_adaptive,
+    longest_step,
+    resolution_from_centre,
+    stiffness,
+)
 from phasehop.engines.problem import Problem, Quantity
 from phasehop.model.initial import Initial
 from phasehop.model.scales import local_time
@@ -44,7 +51,7 @@ def typical_step(problem: Problem, noisy: bool) -> float:
     if not is_adaptive(problem, noisy) or not system.coupling_rate:
         return step
     turning = (system.coupling_rate + 2 * system.frequencies.median_detuning) * system.coupling.steepness
-    if not problem.need.steady or problem.need.quantity is Quantity.FREQUENCIES:  # each phase must be accurate
+    if each_phase_shows(problem.need):
         turning = max(turning, fastest)
     return min(step, _STABLE_STEP / stiffness(system), _ACCURATE_TURN / turning)
 

@@ -6,14 +6,13 @@ import numpy as np
 
 from phasehop.arrays import Complexes, Floats
 from phasehop.engines.flow.engine import kuramoto_scheme, sums_harmonics
-from phasehop.engines.flow.steps import cuts_from_centre, is_adaptive, longest_step, resolution
-from phasehop.engines.problem import Problem, Quantity
+from phasehop.engines.flow.steps import cuts_from_centre, each_phase_shows, is_adaptive, longest_step, resolution
+from phasehop.engines.problem import Problem
 from phasehop.model.coupling import Coupling
 from phasehop.model.system import System
 from phasehop.model.wiring import SparseRows
 
-# Errors of single steps add up along a path, but a steady state forgets them.
-_PATH_TOLERANCE, _STEADY_TOLERANCE = 1e-8, 1e-6
+_PATH_TOLERANCE, _STEADY_TOLERANCE = 1e-8, 1e-6  # of one step; a steady state forgets its errors
 _TOLERANCE_A_LEVEL = 1e-2  # of refinement
 _LONGEST_STEP = 1e100  # without coupling any step is exact, but it must be finite
 
@@ -93,8 +92,8 @@ def _noise_kind(system: System) -> int:
 
 
 def _step_tolerance(problem: Problem) -> float:
-    order_only = problem.need.steady and problem.need.quantity is not Quantity.FREQUENCIES
-    return (_STEADY_TOLERANCE if order_only else _PATH_TOLERANCE) * _TOLERANCE_A_LEVEL**problem.refinement
+    unrefined = _PATH_TOLERANCE if each_phase_shows(problem.need) else _STEADY_TOLERANCE
+    return unrefined * _TOLERANCE_A_LEVEL**problem.refinement
 
 
 def _with_slope(coupling: Coupling) -> Floats:

@@ -12,7 +12,7 @@ import numpy as np
 
 from phasehop.arrays import Floats
 from phasehop.engines.base import TOLERANCE
-from phasehop.engines.problem import Problem, Quantity
+from phasehop.engines.problem import Need, Problem, Quantity
 from phasehop.model.system import System
 
 _CROWD = 50  # from this N on, no single oscillator weighs much in Ψ, and each step costs enough to matter
@@ -50,6 +50,11 @@ def stiffness(system: System) -> float:
     return gain * system.kappa * wiring.max_strength * system.coupling.steepness
 
 
+def each_phase_shows(need: Need) -> bool:
+    """Errors add up along a path and in a frequency, while any other steady result forgets them."""
+    return not need.steady or need.quantity is Quantity.FREQUENCIES
+
+
 def is_adaptive(problem: Problem, noisy: bool) -> bool:
     """Noise and a delay's history need a step that is known in advance."""
     return problem.dt is None and not noisy and not problem.system.delay
@@ -77,7 +82,7 @@ def _resolution(problem: Problem, noisy: bool, detunings: Floats, weights: Float
     """From the `detunings` in increasing order, of which at `most` so many may be cut."""
     system, need = problem.system, problem.need
     cut = stiffness(system) * _FREE_DETUNING
-    if noisy or (need.steady and need.quantity is not Quantity.FREQUENCIES):
+    if noisy or not each_phase_shows(need):
         # Only the wobbles show, each as a share 1/N of Ψ. Cut as many as stay within the tolerance together.
         wobbles = weights / np.maximum(detunings, cut or 1) / system.N
         affordable = int(np.searchsorted(np.cumsum(wobbles[::-1]), _NOISY_TOLERANCE if noisy else TOLERANCE))

@@ -17,10 +17,8 @@ from phasehop.jit import helper, inlined, kernel, summing
 @helper
 def velocity(field: Field, theta: Floats, xi: Floats, v: Floats, dxi: Floats, work: Floats) -> None:
     """dΦ/dt at Φ = theta into v."""
-    if field.by_harmonics and field.all_to_all:
-        _by_mean_fields(field, theta, theta, False, xi, v, dxi, work)
-    elif field.by_harmonics:
-        _by_local_fields(field, theta, theta, False, xi, v, dxi, work)
+    if field.by_harmonics:
+        _by_harmonics(field, theta, theta, False, xi, v, dxi, work)
     else:
         _by_links(field, theta, theta, xi, v, dxi, work[0])
 
@@ -28,10 +26,8 @@ def velocity(field: Field, theta: Floats, xi: Floats, v: Floats, dxi: Floats, wo
 @helper
 def delayed_velocity(field: Field, theta: Floats, seen: Floats, v: Floats, work: Floats) -> None:
     """The same, where the inputs are `seen` at other phases."""
-    if field.by_harmonics and field.all_to_all:
-        _by_mean_fields(field, theta, seen, True, theta[:0], v, v[:0], work)
-    elif field.by_harmonics:
-        _by_local_fields(field, theta, seen, True, theta[:0], v, v[:0], work)
+    if field.by_harmonics:
+        _by_harmonics(field, theta, seen, True, theta[:0], v, v[:0], work)
     else:
         _by_links(field, theta, seen, theta[:0], v, v[:0], work[0])
 
@@ -71,11 +67,11 @@ def locked_speeds(field: Field, theta: Floats, lag: float) -> Floats:
 
 
 @helper
-def _by_mean_fields(
+def _by_harmonics(
     field: Field, theta: Floats, seen: Floats, delayed: bool, xi: Floats, v: Floats, dxi: Floats, work: Floats
 ) -> None:
-    """O(N) for each harmonic: every oscillator sees the sum over all, less its own term."""
-    N = len(theta)
+    """Each harmonic of Γ acts through the field Σ_j c_ij e^{ikθ_j}, so no Γ is looked up for a link."""
+    N, links = len(theta), field.links
     cosine, sine = work[0], work[1]
     seen_cosine, seen_sine = (work[2], work[3]) if delayed else (cosine, sine)
     for i in range(N):
@@ -87,32 +83,16 @@ def _by_mean_fields(
         _on_circle(k, theta, field.resolved, cosine, sine)
         if delayed:
             _on_circle(k, seen, field.resolved, seen_cosine, seen_sine)
-        Z = gamma * _weighted_sum(seen_cosine, seen_sine, field.resolved)  # κ γ_k Σ_j e^{ikθ_j}
-        for i in range(N):
-            others = Z - gamma * complex(seen_cosine[i], seen_sine[i])
-            v[i] += others.real * cosine[i] + others.imag * sine[i]
-        Y = gamma * _weighted_sum(cosine, sine, xi)  # the same with each term times ξ_j
-        for i in range(len(xi)):
-            dxi[i] += k * ((Y.real - xi[i] * Z.real) * sine[i] - (Y.imag - xi[i] * Z.imag) * cosine[i])
-
-
-@helper
-def _by_local_fields(
-    field: Field, theta: Floats, seen: Floats, delayed: bool, xi: Floats, v: Floats, dxi: Floats, work: Floats
-) -> None:
-    """The same on a network, where each oscillator sums over its own inputs: O(edges), but with no Γ for each."""
-    links, cosine, sine = field.links, work[0], work[1]
-    seen_cosine, seen_sine = (work[2], work[3]) if delayed else (cosine, sine)
-    for i in range(len(theta)):
-        v[i] = field.mean_speed[i]
-    for i in range(len(xi)):
-        dxi[i] = 0.0
-    for k in range(1, len(field.harmonics)):
-        gamma = field.kappa * field.harmonics[k]
-        _on_circle(k, theta, field.resolved, cosine, sine)
-        if delayed:
-            _on_circle(k, seen, field.resolved, seen_cosine, seen_sine)
-        for i in range(len(theta)):
+        if field.all_to_all:  # O(N): every oscillator sees the sum over all, less its own term
+            Z = gamma * _weighted_sum(seen_cosine, seen_sine, field.resolved)  # κ γ_k Σ_j e^{ikθ_j}
+            for i in range(N):
+                others = Z - gamma * complex(seen_cosine[i], seen_sine[i])
+                v[i] += others.real * cosine[i] + others.imag * sine[i]
+            Y = gamma * _weighted_sum(cosine, sine, xi)  # the same with each term times ξ_j
+            for i in range(len(xi)):
+                dxi[i] += k * ((Y.real - xi[i] * Z.real) * sine[i] - (Y.imag - xi[i] * Z.imag) * cosine[i])
+            continue
+        for i in range(N):  # O(edges): each sums over its own inputs
             x = y = shifted_x = shifted_y = 0.0
             for link in range(links.pointers[i], links.pointers[i + 1]):
                 j, weight = links.inputs[link], links.weights[link]
