@@ -1,5 +1,6 @@
 """An autocorrelation G(t), in the form that the quality factors are read from."""
 
+import cmath
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ _GUESS_ABOVE = 0.3  # a fit is decided where |G| is still large, so its guesses 
 
 
 class Decay(NamedTuple):
-    laplace: Callable[[complex], tuple[complex, complex]]  # s → ∫ G e^{−st} dt, and its derivative in s
+    laplace: Callable[[complex], tuple[complex, complex, complex]]  # s → ∫ G e^{−st} dt, and two derivatives in s
     tail: complex  # iω̃ − k of the slowest mode
     guesses: tuple[complex, ...] = ()  # other exponents to start a fit from
 
@@ -24,22 +25,27 @@ def octave_lags(octaves: int) -> Floats:
     return np.concatenate([np.arange(2.0 * LAGS_AN_OCTAVE), *later])
 
 
-def tabulated(lags: Floats, G: Complexes, tail: complex, carrier: float) -> Decay:
-    """G given at `lags` and continued by its tail. Its envelope, G e^{−i carrier t}, must vary slowly between lags."""
+def tabulated(lags: Floats, G: Complexes, tails: Complexes, carrier: float) -> list[Decay]:
+    """Each row of G [estimate, lag], continued by its tail. The envelope G e^{−i carrier t} must vary slowly."""
     from scipy.interpolate import CubicSpline
 
     widths = np.diff(lags)[:, None]
     t = (lags[:-1, None] + widths * (_GAUSS_POINTS + 1) / 2).ravel()
-    envelope = G * np.exp(-1j * carrier * lags)
-    weighted = CubicSpline(lags, envelope)(t) * (widths * _GAUSS_WEIGHTS / 2).ravel()
-    end = lags[-1]
+    envelopes, end = G * np.exp(-1j * carrier * lags), float(lags[-1])
+    weights = (widths * _GAUSS_WEIGHTS / 2).ravel() * (-t) ** np.arange(3)[:, None]  # [derivative, point]
 
-    def laplace(s: complex) -> tuple[complex, complex]:
-        terms = weighted * np.exp((1j * carrier - s) * t)
-        beyond = envelope[-1] * np.exp((1j * carrier - s) * end) / (s - tail)
-        return terms.sum() + beyond, -(t @ terms) - beyond * (end + 1 / (s - tail))
+    def decay(envelope: Complexes, at_points: Complexes, tail: complex) -> Decay:
+        weighted, last = weights * at_points, complex(envelope[-1])
 
-    large = np.flatnonzero(np.minimum.accumulate(np.abs(envelope)) > _GUESS_ABOVE)[1:]
-    logarithm = np.log(np.abs(envelope[large])) + 1j * np.unwrap(np.angle(envelope[large]))
-    mean_exponents = logarithm / lags[large] + 1j * carrier
-    return Decay(laplace, tail, guesses=tuple(mean_exponents[::-LAGS_AN_OCTAVE]))
+        def laplace(s: complex) -> tuple[complex, complex, complex]:
+            value, slope, bend = (weighted @ np.exp((1j * carrier - s) * t)).tolist()
+            lifetime = 1 / (s - tail)
+            beyond, mean_time = last * cmath.exp((1j * carrier - s) * end) * lifetime, end + lifetime
+            return value + beyond, slope - beyond * mean_time, bend + beyond * (mean_time**2 + lifetime**2)
+
+        large = np.flatnonzero(np.minimum.accumulate(np.abs(envelope)) > _GUESS_ABOVE)[1:]
+        logarithm = np.log(np.abs(envelope[large])) + 1j * np.unwrap(np.angle(envelope[large]))
+        mean_exponents = logarithm / lags[large] + 1j * carrier
+        return Decay(laplace, tail, guesses=tuple(mean_exponents[::-LAGS_AN_OCTAVE].tolist()))
+
+    return list(map(decay, envelopes, CubicSpline(lags, envelopes, axis=1)(t), tails.tolist()))

@@ -5,10 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phasehop.arrays import Complexes, Floats
+from phasehop.arrays import Complexes
 from phasehop.statistics.decay import Decay
 
-_LARGEST_LOG = 30  # keeps a trial step of the fit from overflowing
+# Steps of the fit, in units of k.
+_LONGEST_STEP = 0.5  # so that k stays above 0
+_CLOSE = 1e-6  # a step that is shorter leaves its square as the error, and rounding would soon hide what it gains
+_MOST_TRIALS = 200  # enough to change k by a factor of 10³⁰
 
 
 class Qualities(NamedTuple):
@@ -32,23 +35,34 @@ def _mean_quality(exponents: Complexes) -> float:
 
 
 def fit(decay: Decay) -> complex:
-    """The iω̃ − k that minimises ∫ |G − exp(iω̃t − kt)|² dt = const + 1/(2k) − 2 Re Ĝ(s), with s = k + iω̃."""
-    from scipy.optimize import minimize
+    """The iω̃ − k that minimises ∫ |G − exp(iω̃t − kt)|² dt, by Newton's method in s = k + iω̃.
 
+    A run makes dozens of fits, and a general minimiser would spend ten times as long on each.
+    """
     guesses = [-exponent.conjugate() for exponent in (decay.tail, *decay.guesses) if exponent.real < 0]
-    start = min(guesses, key=lambda s: 0.5 / s.real - 2 * decay.laplace(s)[0].real)
-    unit = start.real
+    best = min((_trial_at(s, decay) for s in guesses), key=lambda trial: trial.misfit)
+    step = best.step
+    for _ in range(_MOST_TRIALS):
+        if abs(step) < _CLOSE * best.s.real:
+            break
+        trial = _trial_at(best.s + step, decay)
+        best, step = (trial, trial.step) if trial.misfit < best.misfit else (best, step / 2)
+    return -(best.s + step).conjugate()
 
-    def s_at(x: Floats) -> complex:
-        """The search runs over ln k and ω̃, both from the start and in its unit, so that k stays above 0."""
-        return complex(unit * math.exp(min(max(x[0], -_LARGEST_LOG), _LARGEST_LOG)), start.imag + unit * x[1])
 
-    def misfit_and_gradient(x: Floats) -> tuple[float, Floats]:
-        s = s_at(x)
-        value, slope = decay.laplace(s)
-        gradient = [-0.5 / s.real - 2 * s.real * slope.real, 2 * unit * slope.imag]
-        return unit * (0.5 / s.real - 2 * value.real), unit * np.array(gradient)
+class _Candidate(NamedTuple):
+    s: complex
+    misfit: float  # less a constant: 1/(2k) − 2 Re Ĝ(s)
+    step: complex  # toward a smaller one
 
-    options = {"gtol": 1e-8, "hess_inv0": 2 * np.eye(2)}  # the exact curvature when G is an exponential
-    best = minimize(misfit_and_gradient, np.zeros(2), jac=True, method="BFGS", options=options).x
-    return -s_at(best).conjugate()
+
+def _trial_at(s: complex, decay: Decay) -> _Candidate:
+    """The gradient and the curvatures are by k and ω̃, in units of k."""
+    k, (value, slope, bend) = s.real, decay.laplace(s)
+    by_k, by_omega = -0.5 - 2 * k**2 * slope.real, 2 * k**2 * slope.imag
+    in_omega, mixed = 2 * k**3 * bend.real, 2 * k**3 * bend.imag
+    in_k = 1 - in_omega
+    if in_k * in_omega <= mixed**2:  # it is no bowl here, so go downhill as if G were an exponential
+        in_k, in_omega, mixed = 0.5, 0.5, 0.0
+    step = complex(mixed * by_omega - in_omega * by_k, mixed * by_k - in_k * by_omega) / (in_k * in_omega - mixed**2)
+    return _Candidate(s, misfit=0.5 / k - 2 * value.real, step=k * step / max(1, abs(step) / _LONGEST_STEP))

@@ -91,10 +91,8 @@ def decays(lags: Floats, G: Curve, tail: Tail) -> tuple[list[Decay], bool]:
     joined = last >= G.usable or _agree(own, tail.exponent, _AGREE_WITH_TAIL) or (own.real >= 0).any()
     onward = tail.exponent if joined else own  # past the last lag, a G that has not joined goes on at its own rate
     carrier = G.exponents[0, min(last, G.last_usable)].imag
-    found = [
-        tabulated(lags[:stop], values[:stop], exponent, carrier)._replace(tail=slowest)
-        for values, exponent, slowest in zip(G.values, onward, tail.exponent, strict=True)
-    ]
+    measured = tabulated(lags[:stop], G.values[:, :stop], onward, carrier)
+    found = [decay._replace(tail=slowest) for decay, slowest in zip(measured, tail.exponent, strict=True)]
     return found, bool(joined or abs(G.values[0, stop - 1]) < _DIED_OUT)
 
 

@@ -1,7 +1,9 @@
 """A chain's autocorrelations: G_i(t) = s_i · exp(Lt) (p s_i*), with the twisted generator L and s_i = x_i x_1*."""
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -24,8 +26,7 @@ _GUESSES = 4  # of the slowest modes, for the fit to start from
 def decays(chain: Chain, p: Floats) -> list[Decay]:
     """One for each of a pair, else one for the mean G, in the stationary distribution p."""
     L, system = chain.twisted.tocsc(), chain.system
-    identity = sparse.eye_array(len(p), format="csc")
-    resolvent = lru_cache(maxsize=2)(lambda s: linalg.splu(s * identity - L))
+    resolvent = lru_cache(maxsize=2)(_resolvent_of(L))
     floor = _ROUNDING * np.abs(L.diagonal()).max(initial=1e-100)
     frequencies = p @ chain.drift * math.sin(system.epsilon) / system.epsilon  # as a signal shows them
     modes = _slow_modes(L, frequencies, shift=_SHIFT * system.dephasing + _CLEARANCE * floor)
@@ -33,9 +34,10 @@ def decays(chain: Chain, p: Floats) -> list[Decay]:
     def decay(signals: Complexes) -> Decay:
         weights = p[:, None] * signals.conj() / signals.shape[1]
 
-        def laplace(s: complex) -> tuple[complex, complex]:
+        def laplace(s: complex) -> tuple[complex, complex, complex]:
             once = resolvent(s).solve(weights)
-            return (signals * once).sum(), -(signals * resolvent(s).solve(once)).sum()
+            twice = resolvent(s).solve(once)
+            return (signals * once).sum(), -(signals * twice).sum(), 2 * (signals * resolvent(s).solve(twice)).sum()
 
         def amplitude(mode: complex) -> float:
             """The residue of the transform there. Unlike eigenvectors, it is safe when modes coincide."""
@@ -49,6 +51,20 @@ def decays(chain: Chain, p: Floats) -> list[Decay]:
     if system.N == 2:
         return [decay(chain.signals[:, :1]), decay(chain.signals[:, 1:])]
     return [decay(chain.signals)]
+
+
+def _resolvent_of(L: Sparse) -> Callable[[complex], Any]:
+    """s → the factors of s − L. One matrix serves every s, since for a small chain building it would take longest."""
+    shifted = (abs(L) + sparse.eye_array(L.shape[0])).astype(complex).tocsc()  # with room for the whole diagonal
+    shifted.sort_indices()
+    rows, columns = shifted.indices, np.repeat(np.arange(L.shape[0]), np.diff(shifted.indptr))
+    entries, on_diagonal = L[rows, columns], rows == columns
+
+    def factors(s: complex) -> Any:
+        shifted.data[:] = s * on_diagonal - entries
+        return linalg.splu(shifted)
+
+    return factors
 
 
 def _slow_modes(L: Sparse, frequencies: Floats, shift: float) -> Complexes:

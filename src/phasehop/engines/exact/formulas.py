@@ -37,7 +37,7 @@ def _free_decay(system: System) -> Decay:
     exponent = (
         complex(-2 * (abs(omega) + system.noise_rate) * np.sin(epsilon / 2) ** 2, omega * np.sin(epsilon)) / epsilon
     )
-    return Decay(laplace=lambda s: (1 / (s - exponent), -1 / (s - exponent) ** 2), tail=exponent)
+    return Decay(lambda s: (1 / (s - exponent), -1 / (s - exponent) ** 2, 2 / (s - exponent) ** 3), tail=exponent)
 
 
 def _cross_correlation(system: System) -> complex:

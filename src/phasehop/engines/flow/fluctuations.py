@@ -122,4 +122,5 @@ def _lags(system: System, fastest: float, slowest: float) -> Floats:
 def _decay(system: System, lags: Floats, gained: Floats, diffusion: float, speed: float) -> Decay:
     """From the variances [lag, oscillator] of ξ_i(t) − ξ_i(0)."""
     G = np.exp(-system.epsilon * gained / 2).mean(axis=1) * np.exp(1j * speed * lags)
-    return tabulated(lags, G, tail=complex(-system.epsilon * diffusion / 2, speed), carrier=speed)
+    tail = complex(-system.epsilon * diffusion / 2, speed)
+    return tabulated(lags, G[None], np.array([tail]), carrier=speed)[0]
