@@ -181,7 +181,7 @@ def runs(monkeypatch):
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_after_ctrl_c_a_scan_goes_on_where_it_was(runs, threads):
-    study = SAMPLED | {"m": [4, 5, 6], "omega": 1, "N": 200, "replicas": 20, "T": 5, "burn_in": 0}
+    study = SAMPLED | {"m": [4, 5, 6], "omega": 1, "N": 200, "replicas": 20, "T": 1000, "burn_in": 0}
     unbroken, all_steps = ph.scan(study), runs[6]
     runs.interrupt_at = 6, all_steps // 2
     with pytest.raises(KeyboardInterrupt) as caught:

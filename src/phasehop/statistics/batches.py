@@ -77,15 +77,19 @@ def average(batches: Floats, noisy: bool = True, negligible: float = 0.0) -> Ave
 
 def _too_correlated(batches: Floats) -> bool:
     """Of many channels, some would be by chance. So this goes by the upper quartile."""
-    return bool(np.quantile(_neighbour_correlation(batches), 0.75) > _MAX_BATCH_CORRELATION)
+    return bool(_upper_quartile(_neighbour_correlation(batches)) > _MAX_BATCH_CORRELATION)
 
 
 def _rests_on_rare_events(batches: Floats, stretches: int) -> bool:
     """Whether the stretches' means are too skewed for their own mean to be normal, as a few excursions make them."""
     deviations = _stretch_means(batches, stretches) - batches.mean(axis=(0, 1))
     variance = np.maximum((deviations**2).mean(axis=0), _ROUNDING**2)
-    skewness = np.quantile(np.abs((deviations**3).mean(axis=0)) / variance**1.5, 0.75)
+    skewness = _upper_quartile(np.abs((deviations**3).mean(axis=0)) / variance**1.5)
     return bool(len(deviations) < _VALUES_FOR_SKEWNESS * skewness**2)
+
+
+def _upper_quartile(values: Floats) -> float:
+    return float(values[0] if len(values) == 1 else np.quantile(values, 0.75))  # which takes as long as a short run
 
 
 def _stretch_means(batches: Floats, stretches: int) -> Floats:
