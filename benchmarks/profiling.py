@@ -24,6 +24,7 @@ from phasehop.engines.ssa.states import StatePaths
 from phasehop.model.schemes import LinkScheme
 
 _BLOCKS = 20_000  # that are timed
+_TABLE_WORDS = 4 * 10**6  # two for each of an oscillator's two channels
 
 
 @numba.njit  # type: ignore[untyped-decorator]
@@ -71,7 +72,24 @@ def _draws_to_choose(model: ph.Model) -> list[float]:
     system = model._system
     one_by_one = (np.abs(model.omega) <= cases.FAST) & (not needs_clocks(system))
     channels, stream = build_channels(system, model.omega * one_by_one), streams.wide_streams(1, "profile", range(1))[0]
-    run = partial(_choose, stream, channels, build_member_ranges(system), new_block(channels))
+    run = partial(_choose, stream, channels, build_member_ranges(system, channels), new_block(channels))
     run(True, 1)  # compile
     timings = (timing.once(partial(run, chooses, _BLOCKS)) for chooses in (False, True))
     return [taken.draws / (_BLOCKS * BLOCK) * channels.rate for taken in timings]
+
+
+@numba.njit  # type: ignore[untyped-decorator]
+def _read_at(table: Any, places: Any) -> Any:
+    mixed = table[0]
+    for place in places:
+        mixed = mixed * streams.U(3) ^ table[place]  # a plain sum would be turned into gather instructions
+    return mixed
+
+
+def random_read(effort: timing.Effort) -> tuple[float, float]:
+    """Its nanoseconds and draws, with many in flight, from an array as large as the alias table at N = 10⁶."""
+    table, reads = np.ones(_TABLE_WORDS, streams.U), 4 * 10**6
+    run = partial(_read_at, table, np.random.default_rng(1).integers(len(table), size=reads, dtype=np.uint32))
+    run()  # compile
+    taken = timing.repeated(run, effort)
+    return 1e9 * taken.seconds / reads, taken.draws / reads

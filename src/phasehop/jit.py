@@ -13,7 +13,6 @@ from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from functools import cache
 from pathlib import Path
-from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
@@ -22,83 +21,70 @@ from filelock import FileLock
 from llvmlite import binding
 from numba.core import serialize
 from numba.core.caching import FunctionCache
-from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
 from numba.core.runtime import rtsys
 
+from phasehop.compilers import BareCompiler, HelperCompiler, LoopCompiler, ScalarLoopCompiler
 from phasehop.progress_bar import watch_compiler
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 _SHARED_SOURCES = (
     "jit.py",
+    "compilers.py",
+    "complexes.py",
     "engines/streams.py",
-    "engines/ssa/counting.py",
-    "engines/ssa/variates.py",
     "model/schemes.py",
 )
 _LOCK_SECONDS = 120  # far longer than any kernel takes to compile, so only a dead process holds a lock for so long
 
 
-class _UnfinishedLibrary(JITCodeLibrary):  # type: ignore[misc]
-    """A helper's code, neither optimised nor turned into machine code: the kernel that links it in does both.
-
-    Otherwise numba would do that work again at each level of calls, which is about half of its time.
-    """
-
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
-
-    @property
-    def codegen(self) -> Any:
-        """Once it is final, numba asks only to note where the code's globals are, and they are nowhere yet."""
-        return SimpleNamespace(set_env=lambda name, environment: None) if self._finalized else self._codegen
-
-
-class _HelperCompiler(Compiler):  # type: ignore[misc]
-    def compile_extra(self, function: Callable[..., Any]) -> Any:
-        self.state.library = _UnfinishedLibrary(self.state.targetctx.codegen(), function.__qualname__)
-        return super().compile_extra(function)
-
-
-# Helpers skip numba's reference counts, which cost two atomic operations for each array passed.
-_HELPER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False, "pipeline_class": _HelperCompiler}
-
-
 def helper(function: F) -> F:
     """A function that only kernels call."""
-    return _compile(function, **_HELPER)
+    return _compile_helper(function, HelperCompiler)
 
 
 def inlined(function: F) -> F:
     """A helper in a hot loop."""
-    return _compile(function, **_HELPER, forceinline=True)
+    return _compile_helper(function, HelperCompiler, forceinline=True)
 
 
 def fused(function: F) -> F:
     """The same, which may multiply and add in one instruction."""
-    return _compile(function, **_HELPER, forceinline=True, fastmath={"contract"})
+    return _compile_helper(function, HelperCompiler, forceinline=True, fastmath={"contract"})
+
+
+def hot_loop(function: F) -> F:
+    """A helper that has the registers to itself, and may fuse too. No array that it writes may overlap another."""
+    return _compile_helper(function, LoopCompiler, fastmath={"contract"})
 
 
 def summing(function: F) -> F:
-    """A helper whose sums may be reordered, so that they vectorise."""
-    return _compile(function, **_HELPER, fastmath={"reassoc"})
+    """The same, whose sums may be reordered, so that they vectorise."""
+    return _compile_helper(function, LoopCompiler, fastmath={"contract", "reassoc"})
+
+
+def gathering(function: F) -> F:
+    """A hot loop that reads from scattered places. It stays scalar, since gather instructions can be far slower."""
+    return _compile_helper(function, ScalarLoopCompiler, fastmath={"contract"})
 
 
 def bare_kernel(function: F) -> F:
     """A kernel that allocates and returns no array. Without reference counts, it compiles much sooner."""
-    return _with_cache(_compile(function, nogil=True, no_cfunc_wrapper=True, _nrt=False))
+    return _with_cache(_compile(function, nogil=True, no_cfunc_wrapper=True, _nrt=False, pipeline_class=BareCompiler))
 
 
 def kernel(function: F) -> F:
     """A function that Python calls. It releases the GIL."""
     return _with_cache(_compile(function, nogil=True, no_cfunc_wrapper=True))
+
+
+def _compile_helper(function: F, compiler: type, forceinline: bool = False, fastmath: set[str] | bool = False) -> F:
+    """It skips numba's reference counts, which cost two atomic operations for each array passed.
+
+    An option that was left out would be taken from whichever caller is compiled first.
+    """
+    bare = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return _compile(function, **bare, pipeline_class=compiler, forceinline=forceinline, fastmath=fastmath)
 
 
 def _compile(function: F, **options: Any) -> F:

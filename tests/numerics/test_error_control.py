@@ -153,3 +153,11 @@ def test_coupling_without_links_gets_a_note(change):
     model = ph.Model(m=5, omega=1, kappa=1, **change)
     with pytest.warns(ph.InputWarning, match="kappa has no effect"):
         ph.measure(model, "steady", "exact")
+
+
+@pytest.mark.parametrize("kappa", [1, 8])
+def test_the_long_steps_of_a_crowd_leave_its_mean_order_as_short_ones_do(kappa):
+    model = ph.Model(m=20, N=100, kappa=kappa, omega={"distribution": "cauchy"}, realization=1)
+    usual, fine = (ph.measure(model, "steady", "kuramoto", T=10, burn_in=5, **step) for step in ({}, {"dt": 0.001}))
+    assert usual["R_se"].item() > 1e-4  # it doesn't lock, so this is a time average
+    assert 0 < abs(usual["R"].item() - fine["R"].item()) < 2e-5

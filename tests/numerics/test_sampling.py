@@ -13,7 +13,7 @@ from scipy import stats
 
 import phasehop as ph
 from phasehop.engines import streams
-from phasehop.engines.ssa import channels, lookahead, variates
+from phasehop.engines.ssa import channels, counting, lookahead, variates
 from phasehop.jit import kernel
 from phasehop.measures.requests import make_request
 from phasehop.model.model import system_of
@@ -186,6 +186,18 @@ def test_alias_table_bias_is_below_two_to_the_minus_32():
     keep = ((own & 0xFFFF) << 16 | other & 0xFFFF) / 2**32
     chance = (np.bincount(own >> 16, keep) + np.bincount(other >> 16, 1 - keep, 5000)) / 5000
     assert abs(chance - rates / rates.sum()).max() < 2**-32
+
+
+def test_counts_of_events_are_poisson_on_any_grid_also_in_epochs_that_are_placed_in_parts():
+    def counts(expected):
+        seeds = streams.scalar_streams(1, "test", range(400), 3)
+        return counting.events_by(expected, 1500.0, seeds, np.zeros((400, 3), np.int64))
+
+    fine = counts(np.arange(0.0, 4000, 100))
+    assert (counts(np.array([700.0, 1500, 3900])) == fine[:, [7, 15, 39]]).all()
+    gains = np.diff(fine).ravel()
+    assert abs(gains.mean() - 100) < 4 * np.sqrt(100 / len(gains))
+    assert abs(gains.var() - 100) < 4 * 100 * np.sqrt(2 / len(gains))
 
 
 def test_fetching_ahead_changes_no_path(monkeypatch):

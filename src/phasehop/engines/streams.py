@@ -15,7 +15,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from phasehop.arrays import Floats, Words
-from phasehop.jit import inlined
+from phasehop.jit import fused, hot_loop, inlined
 
 LANES = 8  # 512 bits, the widest registers there are
 U = np.uint64  # numba turns a mix of signed and unsigned words into a float, so each constant is cast
@@ -23,7 +23,7 @@ _GOLDEN = U(0x9E3779B97F4A7C15)  # 2⁶⁴ over the golden ratio, which spreads 
 
 # The bits of the doubles 1, √½ and 2⁵². A whole number that is put into the last one's low bits is added to it.
 _BITS_OF_ONE, _BITS_OF_ROOT_HALF, _BITS_OF_2_TO_52 = np.array([1, math.sqrt(0.5), 2.0**52]).view(U)
-_TWICE_ATANH = tuple(2 / (2 * k + 1) for k in range(9, -1, -1))  # Taylor's series; it reaches rounding up to 0.172
+_TWICE_ATANH = tuple(2 / (2 * k + 1) for k in range(10))  # Taylor's series; it reaches rounding up to 0.172
 
 
 def _mix(z: Words) -> Words:
@@ -38,7 +38,7 @@ def scalar_streams(seed: int, purpose: str, replicas: range, count: int) -> Word
     key = np.frombuffer(hashlib.sha256(f"{seed} {purpose}".encode()).digest()[:24], "<u8")
     number = (np.array(replicas, U)[:, None, None] << U(32)) + np.arange(count, dtype=U)[:, None]
     states = np.ones((len(replicas), count, 4), U)  # the counters start at 1
-    states[..., :3] = _mix(_mix(number * _GOLDEN + key) ^ np.roll(key, 1))
+    states[..., :3] = _mix(_mix(number * _GOLDEN + key) ^ key[[2, 0, 1]])
     return states
 
 
@@ -113,11 +113,11 @@ def _fill(_: Any, stream_type: Any, out_type: Any, __: Any) -> Any:
 fill = intrinsic(_fill)
 
 
-@inlined
+@hot_loop
 def copy_wide(source: Words, target: Words) -> None:
-    for row in range(4):
-        for lane in range(LANES):
-            target[row, lane] = source[row, lane]
+    for lane in range(LANES):
+        a, b, c, counter = source[0, lane], source[1, lane], source[2, lane], source[3, lane]
+        target[0, lane], target[1, lane], target[2, lane], target[3, lane] = a, b, c, counter
 
 
 @inlined
@@ -135,7 +135,7 @@ def fraction(x: Any) -> float:
     return (float(np.int64(x >> U(12))) + 0.5) * 2.0**-52
 
 
-@inlined
+@fused
 def log_of_fraction(x: Any) -> float:
     """ln `fraction(x)` in a form that vectorises, which neither a call to the C library nor a cast to a float does.
 
@@ -146,7 +146,8 @@ def log_of_fraction(x: Any) -> float:
     exponent = U((bits >> U(52)) | _BITS_OF_2_TO_52).view(np.float64) - (2.0**52 + 1023)  # less its bias
     f = U((bits & U(2**52 - 1)) + _BITS_OF_ROOT_HALF).view(np.float64)
     s = (f - 1) / (f + 1)
-    square, odd, even = s * s, _TWICE_ATANH[0], _TWICE_ATANH[1]
-    for k in range(2, len(_TWICE_ATANH), 2):  # two chains of half the length, which the processor overlaps
-        odd, even = odd * (square * square) + _TWICE_ATANH[k], even * (square * square) + _TWICE_ATANH[k + 1]
+    square, c = s * s, _TWICE_ATANH
+    fourth = square * square  # two chains of half the length, which the processor overlaps
+    odd = (((c[9] * fourth + c[7]) * fourth + c[5]) * fourth + c[3]) * fourth + c[1]
+    even = (((c[8] * fourth + c[6]) * fourth + c[4]) * fourth + c[2]) * fourth + c[0]
     return float(exponent * math.log(2) + s * (even + square * odd))

@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from phasehop.arrays import Complexes, Floats
-from phasehop.jit import inlined, kernel, summing
+from phasehop.complexes import product, scaled
+from phasehop.jit import bare_kernel, gathering, summing
 from phasehop.statistics.decay import LAGS_AN_OCTAVE
 
 OWN, COMMON = 0, 1  # the mean of the signals' autocorrelations, and the autocorrelation of their mean
-_KEPT = 2 * LAGS_AN_OCTAVE  # samples in each octave
+_KEPT = 2 * LAGS_AN_OCTAVE  # samples in each octave, a power of two
 
 
 class Correlator(NamedTuple):
@@ -37,40 +38,53 @@ def new_correlator(replicas: int, signals: int, octaves: int, batches: int) -> C
     )
 
 
-@kernel
+@bare_kernel
 def correlate(correlator: Correlator, signals: Complexes, first: int, per_batch: int) -> None:
     """Add signals[replica, sample, signal], whose first sample has the number `first`."""
-    replicas, length, N = signals.shape
-    for r in range(replicas):
-        for s in range(length):
-            number, x = first + s, signals[r, s]
-            batch, mean = number // per_batch, x.sum() / N
-            for octave in range(correlator.kept.shape[1]):
-                if number & ((1 << octave) - 1):
-                    break
+    for r in range(len(signals)):
+        for s in range(signals.shape[1]):
+            number = first + s
+            batch, octave = number // per_batch, 0
+            while octave < correlator.kept.shape[1] and not number & ((1 << octave) - 1):
                 tick = number >> octave
                 kept, means = correlator.kept[r, octave], correlator.kept_means[r, octave]
-                now = kept[tick % _KEPT]
-                for i in range(N):
-                    now[0, i], now[1, i] = x[i].real, x[i].imag
-                means[tick % _KEPT] = mean
+                means[tick % _KEPT] = _keep(signals[r, s], kept[tick % _KEPT])
                 shortest = LAGS_AN_OCTAVE if octave else 0  # the octave before has the shorter lags
-                for back in range(shortest, min(_KEPT, tick + 1)):
-                    lag, then = back + octave * LAGS_AN_OCTAVE, (tick - back) % _KEPT
-                    _add_products(correlator.sums[r, batch, lag], now, kept[then], mean * np.conj(means[then]))
-                    correlator.counts[batch, lag] += r == 0
+                backs, first_lag = range(shortest, min(_KEPT, tick + 1)), octave * LAGS_AN_OCTAVE
+                _add_products(kept, means, tick, backs, correlator.sums[r, batch, first_lag:])
+                if r == 0:
+                    for back in backs:
+                        correlator.counts[batch, first_lag + back] += 1
+                octave += 1
 
 
-@inlined
-def _add_products(sums: Complexes, now: Floats, then: Floats, of_means: complex) -> None:
-    N = now.shape[1]
-    if N == 2:
-        for i in range(2):
-            for j in range(2):
-                sums[2 * i + j] += complex(now[0, i], now[1, i]) * complex(then[0, j], -then[1, j])
-    else:
-        sums[OWN] += _overlap(now, then) / N
-        sums[COMMON] += of_means
+@summing
+def _keep(x: Complexes, parts: Floats) -> complex:
+    """Returns the mean."""
+    real = imaginary = 0.0
+    for i in range(len(x)):
+        parts[0, i], parts[1, i] = x[i].real, x[i].imag
+        real += x[i].real
+        imaginary += x[i].imag
+    return scaled(1 / len(x), complex(real, imaginary))
+
+
+@gathering
+def _add_products(kept: Floats, means: Complexes, tick: int, backs: range, sums: Complexes) -> None:
+    """Of an octave's latest sample with those so many `backs` before it, into sums[back, channel]."""
+    N, now = kept.shape[2], tick & (_KEPT - 1)
+    for back in backs:
+        then, lag = (tick - back) & (_KEPT - 1), np.uint64(back)
+        if N == 2:
+            x0, x1 = complex(kept[now, 0, 0], kept[now, 1, 0]), complex(kept[now, 0, 1], kept[now, 1, 1])
+            y0, y1 = complex(kept[then, 0, 0], -kept[then, 1, 0]), complex(kept[then, 0, 1], -kept[then, 1, 1])
+            sums[lag, 0] += product(x0, y0)
+            sums[lag, 1] += product(x0, y1)
+            sums[lag, 2] += product(x1, y0)
+            sums[lag, 3] += product(x1, y1)
+        else:
+            sums[lag, OWN] += scaled(1 / N, _overlap(kept[now], kept[then]))
+            sums[lag, COMMON] += product(means[now], means[then].conjugate())
 
 
 @summing

@@ -33,7 +33,7 @@ from phasehop.engines.arrhenius.walk import (
 from phasehop.engines.base import Starter
 from phasehop.engines.problem import Problem
 from phasehop.engines.streams import U, fraction, split
-from phasehop.jit import helper, inlined, kernel
+from phasehop.jit import bare_kernel, helper, hot_loop, inlined
 from phasehop.model.arrhenius import STEPS, bare_rates, link_exponents
 from phasehop.model.system import System
 
@@ -68,9 +68,10 @@ class CountedVariables(NamedTuple):
     jumps: Ints  # [1]
 
 
-@kernel
-def _sample(tables: CountedTables, group: CountedVariables, record: Record) -> None:
-    cumulative, events = np.zeros(group.factors[0].size // 2 + 1), EVENTS_A_CALL
+@bare_kernel
+def _sample(tables: CountedTables, group: CountedVariables, cumulative: Floats, record: Record) -> None:
+    """`cumulative` is scratch space, for 0 and the sum of the rates up to each cell."""
+    events = EVENTS_A_CALL
     for r in range(len(group.state)):
         one = CountedVariables(
             group.state[r],
@@ -94,7 +95,7 @@ def _sample(tables: CountedTables, group: CountedVariables, record: Record) -> N
             write(record, r, one.state, one.total)
 
 
-@helper
+@hot_loop
 def _run(tables: CountedTables, one: CountedVariables, cumulative: Floats, until: float, events: int) -> int:
     """Take the events before that time, but at most `events`. Return how many of them are left."""
     populations, m = U(len(one.factors)), U(one.occupation.shape[1])
@@ -219,7 +220,8 @@ class _CountedWalk(Walk):
         )
 
     def _fill(self, record: Record) -> None:
-        _sample(self._tables, self.variables, record)
+        cells = self.variables.factors[0].size // 2
+        _sample(self._tables, self.variables, np.zeros(cells + 1), record)
 
 
 def _ratios(system: System, link_weights: Floats) -> Floats:

@@ -40,7 +40,7 @@ from phasehop.engines.arrhenius.walk import (
 from phasehop.engines.base import Starter
 from phasehop.engines.problem import Problem
 from phasehop.engines.streams import U, fraction, split
-from phasehop.jit import helper, inlined, kernel
+from phasehop.jit import bare_kernel, hot_loop, inlined
 
 
 class LinkedVariables(NamedTuple):
@@ -57,10 +57,13 @@ class LinkedVariables(NamedTuple):
     sizes: Words  # [level]
 
 
-@kernel
-def _sample(tables: HeightTables, bounds: Floats, group: LinkedVariables, record: Record) -> None:
-    """bounds[level] is the rate at which a member is proposed. It is 0 in the first, for those that never step."""
-    cumulative, events = np.empty(len(bounds)), EVENTS_A_CALL
+@bare_kernel
+def _sample(tables: HeightTables, bounds: Floats, group: LinkedVariables, cumulative: Floats, record: Record) -> None:
+    """bounds[level] is the rate at which a member is proposed. It is 0 in the first, for those that never step.
+
+    `cumulative` is scratch space, for the sum of the rates up to each level.
+    """
+    events = EVENTS_A_CALL
     for r in range(len(group.state)):
         one = LinkedVariables(
             group.state[r],
@@ -82,7 +85,7 @@ def _sample(tables: HeightTables, bounds: Floats, group: LinkedVariables, record
             write(record, r, one.state, one.total)
 
 
-@helper
+@hot_loop
 def _run(
     tables: HeightTables, bounds: Floats, one: LinkedVariables, cumulative: Floats, until: float, events: int
 ) -> int:
@@ -165,7 +168,7 @@ class _LinkedWalk(Walk):
         group.members[:, 0], group.seats[..., 1], group.sizes[:, 0] = np.arange(N), np.arange(N), N
 
     def _fill(self, record: Record) -> None:
-        _sample(self._tables, self._bounds, self.variables, record)
+        _sample(self._tables, self._bounds, self.variables, np.empty(len(self._bounds)), record)
 
 
 def prepare(problem: Problem, seconds_per_time: float) -> Starter:

@@ -6,7 +6,7 @@ nothing. Heights count from the bound.
 
 import math
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,14 +25,10 @@ from phasehop.engines.arrhenius.walk import Record, Walk, first_states, write
 from phasehop.engines.base import Starter
 from phasehop.engines.problem import Problem
 from phasehop.engines.ssa.counting import events_by, events_per_epoch
-from phasehop.engines.streams import LANES, U, fill, fraction, scalar_streams, split, wide_streams
-from phasehop.jit import bare_kernel, helper
+from phasehop.engines.streams import LANES, U, fill, log_of_fraction, scalar_streams, split, wide_streams
+from phasehop.jit import bare_kernel, hot_loop
 
 _AHEAD = 256  # proposals that are drawn at once
-
-# A proposal passes if ln u is below the height. The first bits of u give a floor on ln u, which rules most out.
-_FLOOR_BITS = 10
-_LOG_FLOORS = np.append(-np.inf, np.log(np.arange(1, 2**_FLOOR_BITS) / 2**_FLOOR_BITS))
 
 
 class ThinnedVariables(NamedTuple):
@@ -46,8 +42,16 @@ class ThinnedVariables(NamedTuple):
     words: Words  # one for each of the proposals ahead
 
 
+class _Proposals(NamedTuple):
+    """What the words stand for. A proposal passes if its ln u is below the height."""
+
+    i: Words
+    log_u: Floats
+
+
 @bare_kernel
-def _sample(tables: HeightTables, rate: float, per_epoch: float, group: ThinnedVariables, record: Record) -> None:
+def _sample(tables: HeightTables, group: ThinnedVariables, ahead: _Proposals, counts: Ints, record: Record) -> None:
+    """`counts` are those of the proposals by each time, [replica, time]. `ahead` is scratch space."""
     for r in range(len(group.state)):
         one = ThinnedVariables(
             group.state[r],
@@ -60,26 +64,43 @@ def _sample(tables: HeightTables, rate: float, per_epoch: float, group: ThinnedV
             group.words[r],
         )
         set_heights(tables, one)
-        for time in record.times:
-            due = events_by(rate * time, per_epoch, one.counting_streams, one.tally)
+        _read(one.words, len(one.state), ahead)
+        for due in counts[r]:
             while one.done[0] < due:
                 start = one.done[0] % _AHEAD
                 stop = min(_AHEAD, start + due - one.done[0])
                 if not start:
                     fill(one.stream, one.words, _AHEAD // LANES)
-                _propose(tables, one, start, stop)
+                    _read(one.words, len(one.state), ahead)
+                _propose(tables, one, ahead, start, stop)
                 one.done[0] += stop - start
             write(record, r, one.state, one.total)
 
 
-@helper
-def _propose(tables: HeightTables, one: ThinnedVariables, start: int, stop: int) -> None:
-    for k in range(U(start), U(stop)):
-        i, u = split(one.words[k], len(one.state))
-        if _LOG_FLOORS[u >> U(64 - _FLOOR_BITS)] < larger_height(one, i):
-            way = proposed_way(tables, one, i, one.words[k])
-            if math.log(fraction(u)) < one.heights[i, way]:
-                step(tables, one, i, way)
+@hot_loop
+def _read(words: Words, N: int, ahead: _Proposals) -> None:
+    for k in range(_AHEAD):
+        ahead.i[k], rest = split(words[k], N)
+        ahead.log_u[k] = log_of_fraction(rest)
+
+
+@hot_loop
+def _propose(tables: HeightTables, one: ThinnedVariables, ahead: _Proposals, start: int, stop: int) -> None:
+    k = _next_hopeful(one, ahead, U(start), U(stop))
+    while k < U(stop):
+        i = ahead.i[k]
+        way = proposed_way(tables, one, i, one.words[k])
+        if ahead.log_u[k] < one.heights[i, way]:
+            step(tables, one, i, way)
+        k = _next_hopeful(one, ahead, U(k + U(1)), U(stop))
+
+
+@hot_loop
+def _next_hopeful(one: ThinnedVariables, ahead: _Proposals, k: Any, stop: Any) -> Any:
+    """The first proposal from k on that would pass one way or the other. Few do."""
+    while k < stop and ahead.log_u[k] >= larger_height(one, ahead.i[k]):
+        k += U(1)
+    return k
 
 
 class _ThinnedWalk(Walk):
@@ -99,7 +120,9 @@ class _ThinnedWalk(Walk):
         )
 
     def _fill(self, record: Record) -> None:
-        _sample(self._tables, self._rate, events_per_epoch(self.system.N), self.variables, record)
+        group, per_epoch = self.variables, events_per_epoch(self.system.N)
+        counts = events_by(self._rate * record.times, per_epoch, group.counting_streams, group.tally)
+        _sample(self._tables, group, _Proposals(np.empty(_AHEAD, U), np.empty(_AHEAD)), counts, record)
 
 
 def prepare(problem: Problem, seconds_per_time: float) -> Starter:

@@ -12,7 +12,7 @@ from phasehop.arrays import Array, Floats, Ints, Words
 from phasehop.engines.problem import Problem
 from phasehop.engines.ssa.states import StatePaths, start_states
 from phasehop.engines.streams import LANES, U, fill, log_of_fraction, wide_streams
-from phasehop.jit import helper, inlined
+from phasehop.jit import hot_loop, inlined
 
 EVENTS_A_CALL = 2**21  # Python then sees Ctrl-C, even where there are far more events than were foreseen
 
@@ -42,7 +42,7 @@ def write(record: Record, replica: int, state: Array, total: Ints) -> None:
     record.filled[replica] += 1
 
 
-@helper
+@hot_loop
 def refill(stream: Words, words: Words, logs: Floats) -> None:
     fill(stream, words, words.size // LANES)
     for row in range(len(logs)):

@@ -8,13 +8,22 @@ import numpy as np
 from phasehop.arrays import Complexes, Floats, Words
 from phasehop.engines.flow.costs import sums_harmonics
 from phasehop.engines.flow.cuts import cuts_from_centre, distances_from_centre, drive_resolution, resolution
-from phasehop.engines.flow.steps import Noise, each_phase_shows, filter_rate, is_adaptive, kuramoto_scheme, longest_step
-from phasehop.engines.problem import Problem
+from phasehop.engines.flow.steps import (
+    CROWD,
+    Noise,
+    each_phase_shows,
+    filter_rate,
+    is_adaptive,
+    kuramoto_scheme,
+    longest_step,
+)
+from phasehop.engines.problem import Problem, Quantity
 from phasehop.model.coupling import Coupling
 from phasehop.model.system import System
 from phasehop.model.wiring import SparseRows
 
 _PATH_TOLERANCE, _STEADY_TOLERANCE = 1e-8, 1e-6  # of one step; a steady state forgets its errors
+_CROWD_TOLERANCE = 1e-5  # for a mean over a crowd and over time: it left R within 4 × 10⁻⁶ at N = 500 with Cauchy ω
 _TOLERANCE_A_LEVEL = 1e-2  # of refinement
 _LONGEST_STEP = 1e100  # without coupling any step is exact, but it must be finite
 
@@ -151,7 +160,13 @@ def _constant_variance(system: System, noise: Noise, jump_variance: float, resol
 
 
 def _step_tolerance(problem: Problem) -> float:
-    unrefined = _PATH_TOLERANCE if each_phase_shows(problem.need) else _STEADY_TOLERANCE
+    need = problem.need
+    if each_phase_shows(need):
+        unrefined = _PATH_TOLERANCE
+    elif problem.system.N >= CROWD and need.quantity is Quantity.ORDER and not problem.refinement:
+        unrefined = _CROWD_TOLERANCE
+    else:
+        unrefined = _STEADY_TOLERANCE
     return unrefined * _TOLERANCE_A_LEVEL**problem.refinement
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from phasehop.arrays import Floats
 from phasehop.engines.base import Solved
 from phasehop.engines.flow.field import EXCHANGED, Field
+from phasehop.engines.flow.instant import linearise
 from phasehop.engines.flow.locks import DENSE, NEUTRAL, Lock
-from phasehop.engines.flow.noise import linearise
 from phasehop.engines.flow.steps import pull
 from phasehop.engines.problem import Problem, Quantity
 from phasehop.model.observables import order_channels

@@ -13,14 +13,14 @@ import numpy as np
 
 from phasehop.arrays import Floats, Ints, Words
 from phasehop.engines.flow.field import Field
-from phasehop.engines.flow.history import BRIDGE, PIECE, Taps, recall
+from phasehop.engines.flow.history import BRIDGE, END, MIDDLE, PIECE, Taps, recall, recall_both
 from phasehop.engines.flow.integrate import STAGE_TIMES, STAGE_WEIGHTS
 from phasehop.engines.flow.noise import follows_state, noise_draws, own_variance, white_noise
 from phasehop.engines.flow.trig import normals
 from phasehop.engines.flow.vectors import add, copy, indices
 from phasehop.engines.flow.velocity import WORK_ROWS, hear, velocity
 from phasehop.engines.streams import LANES, U
-from phasehop.jit import helper, kernel
+from phasehop.jit import bare_kernel, helper
 
 STATE, SPEED, VARIANCE = range(3)
 _TRIAL, _SLOPE, _MEAN_SLOPE, _FIRST_KICK, _SECOND_KICK, _LATE_VARIANCE, _STAGE_ROWS = range(7)
@@ -43,24 +43,31 @@ class GridVariables(NamedTuple):
 class _Scratch(NamedTuple):
     stages: Floats  # [row, variable]
     work: Floats
-    seen: Floats  # [source]
+    seen: Floats  # [point, source]
     signals: Floats  # [2, source]
     eta: Floats  # normal variates
     words: Words
 
 
-@kernel
 def integrate_on_grid(field: Field, taps: Taps, group: GridVariables, now: float, times: Floats, out: Floats) -> None:
     """Step until the grid covers each of the `times`, and record Φ there in out[replica, time, 0]."""
-    N, sources, draws = len(field.omega), taps.offsets.shape[1], math.ceil(2 * noise_draws(field) / LANES) * LANES
+    sources, draws = taps.offsets.shape[1], math.ceil(2 * noise_draws(field) / LANES) * LANES
     scratch = _Scratch(
-        np.zeros((_STAGE_ROWS, group.phi.shape[1])),
-        np.empty((WORK_ROWS + 2 * len(field.harmonics) * (sources > 0), N)),
-        np.empty(sources),
-        np.empty((2, sources)),
-        np.empty(draws),
-        np.empty(draws, U),
+        stages=np.zeros((_STAGE_ROWS, group.phi.shape[1])),
+        work=np.empty((WORK_ROWS + 2 * len(field.harmonics) * (sources > 0), len(field.omega))),
+        seen=np.empty((2, sources)),
+        signals=np.empty((2, sources)),
+        eta=np.empty(draws),
+        words=np.empty(draws, U),
     )
+    _integrate(field, taps, group, scratch, now, times, out)
+
+
+@bare_kernel
+def _integrate(
+    field: Field, taps: Taps, group: GridVariables, scratch: _Scratch, now: float, times: Floats, out: Floats
+) -> None:
+    N, sources = len(field.omega), scratch.seen.shape[1]
     for r in range(len(out)):
         h, known, time = group.h[r], group.known[r], now
         phi, ahead, piece, ring = group.phi[r], group.ahead[r], group.piece[r], group.ring[r]
@@ -92,7 +99,7 @@ def _step(
     state, speed, variance, stages = ahead[STATE], ahead[SPEED], ahead[VARIANCE], scratch.stages
     trial, slope, mean_slope = stages[_TRIAL], stages[_SLOPE], stages[_MEAN_SLOPE]
     first, second, late_variance = stages[_FIRST_KICK], stages[_SECOND_KICK], stages[_LATE_VARIANCE]
-    N, seen, work, late_eta = len(field.omega), scratch.seen, scratch.work, scratch.eta[len(scratch.eta) // 2 :]
+    N, work, late_eta = len(field.omega), scratch.work, scratch.eta[len(scratch.eta) // 2 :]
     slot = known * N * PIECE % len(ring) if len(ring) else 0
     for stage in range(0 if known == 0 else 1, _LAST_STAGE + 1):
         if stage == 1 and len(late_eta):
@@ -111,8 +118,13 @@ def _step(
                 trial[i] = state[i] + share * h * along[i] + first[i] + (second[i] if share == 1 else 0.0)
             if taps.within_step:
                 _sketch(h, share, ahead, along, first[:N], second, ring[slot:])
+        point = MIDDLE if share == 0.5 else END
+        seen = scratch.seen[point]
         if len(ring) and (taps.within_step or stage not in (2, _LAST_STAGE)):  # those repeat a time
-            recall(taps, share != 0.5, ring, slot if stage else len(ring) - N * PIECE, seen)  # t = 0 ends the last slot
+            if taps.within_step or stage == 0:  # t = 0 ends the last slot
+                recall(taps, point, ring, slot if stage else len(ring) - N * PIECE, scratch.seen)
+            elif stage == 1:
+                recall_both(taps, ring, slot, scratch.seen)
             hear(field, seen, scratch.signals, work)
         time = (known + share) * h
         velocity(field, time, trial, seen, slope[:0], slope, slope[:0], work)

@@ -8,23 +8,25 @@ A *source* is an oscillator seen with a delay. There is one for each oscillator,
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from phasehop.arrays import Floats, Ints
 from phasehop.engines.flow.vectors import indices
-from phasehop.jit import helper
+from phasehop.engines.streams import U
+from phasehop.jit import fused, gathering
 from phasehop.model.system import System
 
 BRIDGE, PIECE = 4, 5  # a piece is the coefficients of 1, s, s² and s³, and then the bridge's
+MIDDLE, END = range(2)  # the points of a step at which the history is read
 _ON_GRID = 9  # decimals of a step, past which a delay is taken to lie on the grid
 
 History = Callable[[Floats, Ints], Floats]  # times ≤ 0 and oscillators, which broadcast → phases [replica, …]
 
 
 class Taps(NamedTuple):
-    """Where each source is read for a step's middle and end, [2, source]. It is the same for every step."""
+    """Where each source is read, [point, source]. It is the same for every step."""
 
     offsets: Ints  # of its piece in the flattened ring, from the start of the step's own slot
     shares: Floats  # s
@@ -53,16 +55,27 @@ def _on_grid(positions: Floats) -> tuple[Ints, Floats]:
     return steps.astype(np.int64), np.minimum(positions - steps, 1.0)
 
 
-@helper
-def recall(taps: Taps, at_end: bool, ring: Floats, start: int, seen: Floats) -> None:
-    """Each source's phase, for the step whose slot begins at `start` in the flattened ring."""
-    point = int(at_end)
-    offsets, shares, bridges, one = taps.offsets[point], taps.shares[point], taps.bridges[point], np.uint64(1)
-    for source in indices(seen):
-        place, s = start + offsets[source], shares[source]
-        p = np.uint64(place + len(ring) * (place < 0))  # unsigned, so that numba checks for no negative index
-        cubic = ring[p] + s * (ring[p + one] + s * (ring[p + np.uint64(2)] + s * ring[p + np.uint64(3)]))
-        seen[source] = cubic + bridges[source] * ring[p + np.uint64(BRIDGE)]
+@gathering
+def recall(taps: Taps, point: int, ring: Floats, start: int, seen: Floats) -> None:
+    """Each source's phase into seen[point], for the step whose slot begins at `start` in the flattened ring."""
+    for source in indices(seen[point]):
+        seen[point, source] = _phase(taps, U(point), source, ring, start)
+
+
+@gathering
+def recall_both(taps: Taps, ring: Floats, start: int, seen: Floats) -> None:
+    """The same for both points in one pass, since they mostly lie in one piece, and fetching that takes longest."""
+    for source in indices(seen[MIDDLE]):
+        middle, end = _phase(taps, U(MIDDLE), source, ring, start), _phase(taps, U(END), source, ring, start)
+        seen[MIDDLE, source], seen[END, source] = middle, end
+
+
+@fused
+def _phase(taps: Taps, point: Any, source: Any, ring: Floats, start: int) -> Any:
+    place, s = start + taps.offsets[point, source], taps.shares[point, source]
+    p = U(place + len(ring) * (place < 0))  # unsigned, so that numba checks for no negative index
+    cubic = ring[p] + s * (ring[p + U(1)] + s * (ring[p + U(2)] + s * ring[p + U(3)]))
+    return cubic + taps.bridges[point, source] * ring[p + U(BRIDGE)]
 
 
 def turning(theta: Floats, speeds: Floats | float) -> History:

@@ -11,9 +11,9 @@ import numpy as np
 from phasehop.arrays import Floats, Sparse
 from phasehop.engines.flow.field import Field, unfiltered
 from phasehop.engines.flow.history import sources
+from phasehop.engines.flow.instant import speeds_at
 from phasehop.engines.flow.spectrum import growth_by_arnoldi, growth_by_eigenvalues
 from phasehop.engines.flow.steps import pull
-from phasehop.engines.flow.velocity import speeds_at
 from phasehop.model.coupling import GRID
 from phasehop.model.modes import root_groups
 from phasehop.model.system import System

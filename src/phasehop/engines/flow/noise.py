@@ -7,8 +7,8 @@ import numpy as np
 from phasehop.arrays import Floats, Words
 from phasehop.engines.flow.field import EXCHANGED, OF_EACH_LINK, OF_NET_DRIFT, Field
 from phasehop.engines.flow.vectors import indices
-from phasehop.engines.flow.velocity import WORK_ROWS, by_links, velocity
-from phasehop.jit import helper, inlined, kernel
+from phasehop.engines.flow.velocity import by_links
+from phasehop.jit import helper, inlined
 from phasehop.model.wiring import SparseRows
 
 
@@ -34,7 +34,6 @@ def own_variance(field: Field, time: float, theta: Floats, seen: Floats, v: Floa
         out[i] = field.variance[i] + field.jump_variance * (coupled + abs(driven))
 
 
-@inlined
 def noise_draws(field: Field) -> int:
     """How many normal variates `white_noise` takes."""
     N, blocks = len(field.variance), len(field.block_weights)
@@ -83,14 +82,3 @@ def _exchange_in_blocks(starts: Words, weights: Floats, for_unit_weight: float, 
             mean += eta[i] / size
         for i in range(starts[a], starts[a + 1]):
             out[i] += math.sqrt(for_unit_weight * strength) * (eta[i] - mean) + shared
-
-
-@kernel
-def linearise(field: Field, theta: Floats, directions: Floats) -> tuple[Floats, Floats]:
-    """At Φ = theta and t = 0: the noise variances, and the Jacobian applied to each row of `directions`."""
-    N = len(theta)
-    v, variance, images, work = np.empty(N), np.zeros(N), np.empty(directions.shape), np.empty((WORK_ROWS, N))
-    for row in range(len(directions)):
-        velocity(field, 0.0, theta, v[:0], directions[row], v, images[row], work)
-    own_variance(field, 0.0, theta, v[:0], v, variance, work)
-    return variance, images

@@ -36,14 +36,19 @@ class FlowPaths(Paths):
     def __init__(self, problem: Problem, field: Field, count: int, seconds_per_time: float) -> None:
         super().__init__(problem, count, seconds_per_time * group_size(problem.system))
         self._field = field
+        self._weight_of_xi = 0.0  # in θ
 
     def _phases(self, record: Array) -> Floats:
-        return record[:, :, 0]
+        return record[:, :, 0] + self._weight_of_xi * record[:, :, 1] if self._weight_of_xi else record[:, :, 0]
 
     def _order(self, record: Array) -> Floats:
-        theta = np.ascontiguousarray(self._phases(record))
-        chi = np.exp(1j * (theta[..., 0] - theta[..., 1])) if self.system.N == 2 else None
-        return order_channels(squared_order(theta.reshape(-1, self.system.N)).reshape(theta.shape[:2]), chi)
+        rho, chi = np.empty(record.shape[:2]), None
+        rows = np.ascontiguousarray(record).reshape(-1, *record.shape[2:])
+        squared_order(rows, self._weight_of_xi, rho.reshape(-1))
+        if self.system.N == 2:
+            theta = self._phases(record)
+            chi = np.exp(1j * (theta[..., 0] - theta[..., 1]))
+        return order_channels(rho, chi)
 
 
 class SmoothVariables(NamedTuple):
@@ -166,6 +171,7 @@ class NoisyPaths(FlowPaths):
     ) -> None:
         super().__init__(problem, field, len(replicas), seconds_per_time)
         self.variables = NoisyVariables(theta, xi, wide_streams(problem.seed, "noise", replicas))
+        self._weight_of_xi = math.sqrt(self.system.epsilon)
         self._field_digest = hashlib.sha256(pickle.dumps(field))
 
     def _advance(self, times: Floats) -> Array:
@@ -181,6 +187,3 @@ class NoisyPaths(FlowPaths):
             _MEMO.put(digest.digest(), stretch)
         self.variables = stretch.end
         return stretch.record
-
-    def _phases(self, record: Array) -> Floats:
-        return record[:, :, 0] + math.sqrt(self.system.epsilon) * record[:, :, 1]

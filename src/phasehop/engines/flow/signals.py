@@ -6,11 +6,11 @@ from phasehop.arrays import Floats, Words
 from phasehop.engines.flow.field import Field
 from phasehop.engines.flow.trig import cos_sin
 from phasehop.engines.flow.vectors import indices
-from phasehop.jit import helper, inlined, summing
+from phasehop.jit import hot_loop, inlined, summing
 from phasehop.model.wiring import SparseRows
 
 
-@helper
+@hot_loop
 def on_circle(k: int, theta: Floats, weight: Floats, cosine: Floats, sine: Floats) -> None:
     """e^{ikθ}, times the weights if there are any."""
     for i in indices(theta):
@@ -22,33 +22,36 @@ def on_circle(k: int, theta: Floats, weight: Floats, cosine: Floats, sine: Float
 @inlined
 def sum_inputs(field: Field, cosine: Floats, sine: Floats, x: Floats, y: Floats) -> None:
     """x + iy = c (cosine + i sine)."""
-    if len(field.starts):
-        _sum_blocks(field.starts, field.block_weights, cosine, sine, x, y)
-    else:
-        _sum_links(field.links, field.edge_delays, cosine, sine, x, y)
-
-
-@summing
-def _sum_blocks(starts: Words, weights: Floats, cosine: Floats, sine: Floats, x: Floats, y: Floats) -> None:
-    """O(N): every oscillator sees the sum over each block, less its own term."""
-    blocks = len(weights)
-    for b in range(blocks):
-        block_x = block_y = 0.0
-        for j in range(starts[b], starts[b + 1]):
-            block_x += cosine[j]
-            block_y += sine[j]
-        for a in range(blocks):  # a block's first member collects for all
-            first = starts[a]
-            x[first] = weights[a, b] * block_x + (x[first] if b else 0.0)
-            y[first] = weights[a, b] * block_y + (y[first] if b else 0.0)
-    for a in range(blocks):
-        all_x, all_y, own = x[starts[a]], y[starts[a]], weights[a, a]
+    if not len(field.starts):
+        sum_links(field.links, field.edge_delays, cosine, sine, x, y)
+        return
+    starts = field.starts
+    sum_blocks(starts, field.block_weights, cosine[:0], cosine, sine, x, y)
+    for a in range(len(starts) - 2, -1, -1):  # from the last, since no block starts before the entry that holds its sum
+        all_x, all_y, own = x[a], y[a], field.block_weights[a, a]
         for i in range(starts[a], starts[a + 1]):
             x[i], y[i] = all_x - own * cosine[i], all_y - own * sine[i]
 
 
 @summing
-def _sum_links(links: SparseRows, signal_for_each: bool, cosine: Floats, sine: Floats, x: Floats, y: Floats) -> None:
+def sum_blocks(
+    starts: Words, weights: Floats, factors: Floats, cosine: Floats, sine: Floats, x: Floats, y: Floats
+) -> None:
+    """O(N), with one x + iy for each block. It still holds each member's own term. Any `factors` weigh the signals."""
+    blocks = len(weights)
+    for b in range(blocks):
+        block_x = block_y = 0.0
+        for j in range(starts[b], starts[b + 1]):
+            factor = factors[j] if len(factors) else 1.0
+            block_x += factor * cosine[j]
+            block_y += factor * sine[j]
+        for a in range(blocks):
+            x[a] = weights[a, b] * block_x + (x[a] if b else 0.0)
+            y[a] = weights[a, b] * block_y + (y[a] if b else 0.0)
+
+
+@summing
+def sum_links(links: SparseRows, signal_for_each: bool, cosine: Floats, sine: Floats, x: Floats, y: Floats) -> None:
     """O(edges), with a signal for each oscillator or for each link."""
     for i in range(len(x)):
         sum_x = sum_y = 0.0

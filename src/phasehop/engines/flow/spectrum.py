@@ -11,7 +11,7 @@ from numpy.polynomial.chebyshev import chebvander
 
 from phasehop.arrays import Floats, Sparse
 from phasehop.engines.flow.field import Field
-from phasehop.engines.flow.noise import linearise
+from phasehop.engines.flow.instant import linearise
 from phasehop.engines.flow.steps import filter_rate, filter_stages, stiffness
 from phasehop.model.system import System
 

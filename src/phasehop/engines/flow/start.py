@@ -9,10 +9,10 @@ from phasehop.engines.base import Starter
 from phasehop.engines.flow.costs import seconds_per_time
 from phasehop.engines.flow.field import Field, build_field
 from phasehop.engines.flow.history import PIECE, History, recorded, sources, turning
+from phasehop.engines.flow.instant import speeds_at
 from phasehop.engines.flow.locks import NEUTRAL, Lock, Locks
 from phasehop.engines.flow.paths import GridPaths, NoisyPaths, SmoothPaths
 from phasehop.engines.flow.steps import Noise, filter_stages, pull
-from phasehop.engines.flow.velocity import speeds_at
 from phasehop.engines.paths import Paths
 from phasehop.engines.problem import Problem
 from phasehop.engines.snapshot import End

@@ -10,6 +10,7 @@ from phasehop.model.system import System
 
 CROWD = 50  # from this N on, no single oscillator weighs much in Ψ, and each step costs enough to matter
 LARGEST_TURN = 1.5  # radians that a resolved oscillator may gain on an input in one step, or it could lock by aliasing
+_LARGEST_CHECKED_TURN = 3.0  # the same with error control, which can see any turn that is short of a half
 _STABLE_STEP = 2  # times 1/stiffness; the classical Runge–Kutta method's own limit is 2.78
 _FILTER_STEP = 0.5  # of the lag of a filter's stage. A long chain is stable up to 1.39, and a coarser level doubles it.
 _SHORT_DELAY = 1 / 16  # of the usual step: a shorter delay is not worth a grid that divides it
@@ -95,7 +96,7 @@ def longest_step(problem: Problem, noise: Noise, fastest: float) -> float:
     if not rate and not system.inertia:
         return math.inf
     if is_adaptive(problem, noise):
-        return LARGEST_TURN / fastest if fastest else math.inf
+        return _LARGEST_CHECKED_TURN / fastest if fastest else math.inf
     filtering = filter_rate(system) / _FILTER_STEP
     if noise.on_phases:  # nothing checks a sampled result, so a given dt can only shorten this step
         return min(problem.dt or math.inf, finer / max(_noisy_steps_per_time(problem, noise, fastest), filtering))

@@ -7,10 +7,10 @@ import numpy as np
 from phasehop.arrays import Floats, Words
 from phasehop.engines.flow.vectors import indices
 from phasehop.engines.streams import LANES, fill, fraction, log_of_fraction
-from phasehop.jit import fused, helper, kernel, summing
+from phasehop.jit import bare_kernel, fused, helper, summing
 
-# Taylor coefficients, the highest first. They reach rounding for angles up to π/4.
-_SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(7, -1, -1))
+# Taylor coefficients of x, x³, … They reach rounding for angles up to π/4.
+_SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(8))
 
 
 @fused
@@ -18,11 +18,11 @@ def cos_sin(angle: float) -> tuple[float, float]:
     """The sine of a quarter of the reduced angle, doubled twice. The error is about 10⁻¹⁵ (1 + |angle|)."""
     turns = angle * (0.5 / math.pi)
     x = (turns - np.rint(turns)) * (math.pi / 2)
-    square, odd, even = x * x, _SINE[0], _SINE[1]
+    square = x * x
     fourth = square * square
-    for k in range(1, 4):  # two short chains of Horner's rule overlap, where a long one would wait for itself
-        odd = odd * fourth + _SINE[2 * k]
-        even = even * fourth + _SINE[2 * k + 1]
+    # Two short chains of Horner's rule overlap, where a long one would wait for itself.
+    odd = ((_SINE[7] * fourth + _SINE[5]) * fourth + _SINE[3]) * fourth + _SINE[1]
+    even = ((_SINE[6] * fourth + _SINE[4]) * fourth + _SINE[2]) * fourth + _SINE[0]
     sine = x * (odd * square + even)
     cosine, sine = 1 - 2 * sine * sine, 2 * sine * math.sqrt(1 - sine * sine)
     return 1 - 2 * sine * sine, 2 * sine * cosine
@@ -42,20 +42,18 @@ def normals(stream: Words, words: Words, out: Floats) -> None:
         radius[k], other[k] = length * cosine, length * sine
 
 
-@kernel
-def squared_order(thetas: Floats) -> Floats:
-    """|Ψ|² for each row of phases."""
-    rho = np.empty(len(thetas))
-    for row in range(len(thetas)):
-        rho[row] = _squared_mean_signal(thetas[row])
-    return rho
+@bare_kernel
+def squared_order(records: Floats, weight: float, rho: Floats) -> None:
+    """|Ψ|² for each of the records [row, part, N]. A phase is its first part plus `weight` times its last."""
+    for row in range(len(records)):
+        rho[row] = _squared_mean_signal(records[row, 0], weight, records[row, -1])
 
 
 @summing
-def _squared_mean_signal(theta: Floats) -> float:
+def _squared_mean_signal(phi: Floats, weight: float, xi: Floats) -> float:
     x = y = 0.0
-    for i in indices(theta):
-        cosine, sine = cos_sin(theta[i])
+    for i in indices(phi):
+        cosine, sine = cos_sin(phi[i] + weight * xi[i])
         x += cosine
         y += sine
-    return min(1.0, (x * x + y * y) / len(theta) ** 2)
+    return min(1.0, (x * x + y * y) / (len(phi) * len(phi)))

@@ -18,12 +18,6 @@ def copy(out: Floats, values: Floats) -> None:
 
 
 @helper
-def shift(out: Floats, base: Floats, factor: float, slope: Floats) -> None:
-    for i in indices(out):
-        out[i] = base[i] + factor * slope[i]
-
-
-@helper
 def add(out: Floats, factor: float, slope: Floats) -> None:
     for i in indices(out):
         out[i] += factor * slope[i]

@@ -9,12 +9,14 @@ import math
 
 import numpy as np
 
-from phasehop.arrays import Floats
+from phasehop.arrays import Floats, Words
+from phasehop.complexes import product, scaled
 from phasehop.engines.flow.field import Field
-from phasehop.engines.flow.signals import on_circle, sum_inputs
+from phasehop.engines.flow.signals import on_circle, sum_blocks, sum_inputs, sum_links
 from phasehop.engines.flow.trig import cos_sin
-from phasehop.engines.flow.vectors import indices
-from phasehop.jit import helper, inlined, kernel
+from phasehop.engines.flow.vectors import copy, indices
+from phasehop.jit import helper, hot_loop, inlined
+from phasehop.model.wiring import SparseRows
 
 # `work` is scratch space, [row, N]. Each of these pairs of rows holds a real and an imaginary part. With a delay there
 # is no ξ, and the rows from _HEARD on keep one field for each harmonic.
@@ -58,26 +60,6 @@ def _drive(strength: Floats, angle: float, theta: Floats, xi: Floats, v: Floats,
             dxi[i] -= strength[i] * cosine * xi[i]
 
 
-def speeds_at(field: Field, theta: Floats, seen: Floats) -> Floats:
-    """The velocity at Φ = theta and t = 0, without the filter."""
-    work = np.empty((WORK_ROWS + 2 * len(field.harmonics) * (len(seen) > 0), len(theta)))
-    if len(seen):  # a kernel of its own, so that only a delay waits for it to compile
-        _hear_once(field, seen, work)
-    return _velocity_once(field, theta, seen, work)
-
-
-@kernel
-def _hear_once(field: Field, seen: Floats, work: Floats) -> None:
-    hear(field, seen, np.empty((2, len(seen))), work)
-
-
-@kernel
-def _velocity_once(field: Field, theta: Floats, seen: Floats, work: Floats) -> Floats:
-    v = np.empty(len(theta))
-    velocity(field, 0.0, theta, seen, v[:0], v, v[:0], work)
-    return v
-
-
 @inlined
 def hear(field: Field, seen: Floats, signals: Floats, work: Floats) -> None:
     """Sum the fields that delayed inputs make. All evaluations for one time share them. `signals` is scratch space."""
@@ -89,31 +71,77 @@ def hear(field: Field, seen: Floats, signals: Floats, work: Floats) -> None:
 
 @inlined
 def _by_harmonics(field: Field, theta: Floats, delayed: bool, xi: Floats, v: Floats, dxi: Floats, work: Floats) -> None:
-    """Each harmonic of Γ acts through the field Z_i = Σ_j c_ij e^{ikθ_j}, so no Γ is looked up for a link."""
-    cosine, sine = work[_SIGNAL], work[_SIGNAL + 1]
-    for i in indices(theta):
-        v[i] = field.mean_speed[i]
+    """Each harmonic of Γ acts through the field Z_i = Σ_j c_ij e^{ikθ_j}, so no Γ is looked up for a link.
+
+    On ξ it acts through the same sum with each term times ξ_j − ξ_i.
+    """
+    copy(v, field.mean_speed)
     for i in indices(xi):
         dxi[i] = 0.0
     for k in range(1, len(field.harmonics)):
-        gamma, row = field.kappa * field.harmonics[k], _HEARD + 2 * (k - 1) * delayed
-        x, y = work[row], work[row + 1]
-        on_circle(k, theta, field.resolved, cosine, sine)
-        if not delayed:
-            sum_inputs(field, cosine, sine, x, y)
-        for i in indices(theta):
-            Z = gamma * complex(x[i], y[i])
-            v[i] += Z.real * cosine[i] + Z.imag * sine[i]
-        if not len(xi):
-            continue
-        xi_cosine, xi_sine = work[_SHIFTED], work[_SHIFTED + 1]
-        shifted_x, shifted_y = work[_HEARD_SHIFTED], work[_HEARD_SHIFTED + 1]
-        for i in indices(xi):
-            xi_cosine[i], xi_sine[i] = xi[i] * cosine[i], xi[i] * sine[i]
-        sum_inputs(field, xi_cosine, xi_sine, shifted_x, shifted_y)
-        for i in indices(xi):  # the same field, with each term times ξ_j − ξ_i
-            Y = gamma * complex(shifted_x[i] - xi[i] * x[i], shifted_y[i] - xi[i] * y[i])
-            dxi[i] += k * (Y.real * sine[i] - Y.imag * cosine[i])
+        gamma = scaled(field.kappa, field.harmonics[k])
+        on_circle(k, theta, field.resolved, work[_SIGNAL], work[_SIGNAL + 1])
+        if delayed:
+            _pull(gamma, _HEARD + 2 * (k - 1), v, work)
+        elif len(field.starts):
+            _pull_in_blocks(field.starts, field.block_weights, field.resolved, k, gamma, xi, v, dxi, work)
+        else:
+            _pull_on_links(field.links, k, gamma, xi, v, dxi, work)
+
+
+@helper
+def _pull(gamma: complex, row: int, v: Floats, work: Floats) -> None:
+    """Add Re γ Z_i e^{−ikθ_i}, with the fields in that row of `work` and the next."""
+    cosine, sine, x, y = work[_SIGNAL], work[_SIGNAL + 1], work[row], work[row + 1]
+    for i in indices(cosine):
+        Z = product(gamma, complex(x[i], y[i]))
+        v[i] += Z.real * cosine[i] + Z.imag * sine[i]
+
+
+@helper
+def _pull_on_links(links: SparseRows, k: int, gamma: complex, xi: Floats, v: Floats, dxi: Floats, work: Floats) -> None:
+    cosine, sine, x, y = work[_SIGNAL], work[_SIGNAL + 1], work[_HEARD], work[_HEARD + 1]
+    sum_links(links, False, cosine, sine, x, y)
+    _pull(gamma, _HEARD, v, work)
+    if not len(xi):
+        return
+    xi_cosine, xi_sine = work[_SHIFTED], work[_SHIFTED + 1]
+    shifted_x, shifted_y = work[_HEARD_SHIFTED], work[_HEARD_SHIFTED + 1]
+    for i in indices(xi):
+        xi_cosine[i], xi_sine[i] = xi[i] * cosine[i], xi[i] * sine[i]
+    sum_links(links, False, xi_cosine, xi_sine, shifted_x, shifted_y)
+    for i in indices(xi):
+        Y = product(gamma, complex(shifted_x[i] - xi[i] * x[i], shifted_y[i] - xi[i] * y[i]))
+        dxi[i] += k * (Y.real * sine[i] - Y.imag * cosine[i])
+
+
+@hot_loop
+def _pull_in_blocks(
+    starts: Words,
+    weights: Floats,
+    resolved: Floats,
+    k: int,
+    gamma: complex,
+    xi: Floats,
+    v: Floats,
+    dxi: Floats,
+    work: Floats,
+) -> None:
+    """A block's members share one field. A member's own term in it adds a constant to its speed, and nothing to ξ's."""
+    cosine, sine, x, y = work[_SIGNAL], work[_SIGNAL + 1], work[_HEARD], work[_HEARD + 1]
+    shifted_x, shifted_y = work[_HEARD_SHIFTED], work[_HEARD_SHIFTED + 1]
+    sum_blocks(starts, weights, xi[:0], cosine, sine, x, y)
+    if len(xi):
+        sum_blocks(starts, weights, xi, cosine, sine, shifted_x, shifted_y)
+    for a in range(len(weights)):
+        Z, own = product(gamma, complex(x[a], y[a])), gamma.real * weights[a, a]
+        for i in range(starts[a], starts[a + 1]):
+            v[i] += Z.real * cosine[i] + Z.imag * sine[i] - own * resolved[i]
+        if len(xi):
+            shifted = product(gamma, complex(shifted_x[a], shifted_y[a]))
+            for i in range(starts[a], starts[a + 1]):
+                real, imaginary = shifted.real - xi[i] * Z.real, shifted.imag - xi[i] * Z.imag
+                dxi[i] += k * (real * sine[i] - imaginary * cosine[i])
 
 
 @helper

@@ -113,8 +113,8 @@ class MeanField(Engine):
             return 10 * solve / time_step(problem)
         assert isinstance(system.scheme, KuramotoScheme)
         terms = 2 * len(harmonics) if harmonics is not None and system.scheme.always_steps else system.m
-        # Rough CPU seconds. Setting up a term takes as long as applying it to four classes.
-        stage = 2e-7 + 1e-9 * ((most_classes(problem) + 3 + groups) * system.m * (terms + 4) + groups**2 * terms)
+        # Rough CPU seconds. Setting up a term takes as long as applying it to one class.
+        stage = 2e-7 + 1e-9 * ((most_classes(problem) + groups) * system.m * (terms + 4) + groups**2 * terms)
         return 4 * stage / time_step(problem)
 
     def seconds(self, problem: Problem, duration: float) -> float:

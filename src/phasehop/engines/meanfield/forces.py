@@ -5,10 +5,12 @@ times ε. Unless the scheme is rectified, a is constant and belongs to the linea
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from phasehop.arrays import Complexes, Floats, Ints
-from phasehop.jit import helper, inlined
+from phasehop.complexes import product, scaled
+from phasehop.engines.streams import U
+from phasehop.jit import fused, gathering, helper, hot_loop, inlined
 
 
 class Forces(NamedTuple):
@@ -33,6 +35,7 @@ class Fields(NamedTuple):
     a: Complexes
     signal: Complexes  # the drive's sin(Ωt + α − θ), [h]
     signal_size: Complexes  # its magnitude if the scheme is rectified, else 0
+    values: Floats  # of a function at the m phases
 
 
 @helper
@@ -41,68 +44,107 @@ def forcing(forces: Forces, X: Complexes, time: float, fields: Fields, out: Comp
     _couple(forces, X, fields)
     if forces.driven:
         _drive(forces, time, fields)
-    m, roots, bounds = len(X), forces.roots, forces.bounds
+    m, bounds = len(X), forces.bounds
     per_epsilon = m / (2 * math.pi)
-    out[:] = 0
+    _clear(out)
     for g in range(len(bounds) - 1):
-        first, end = bounds[g], bounds[g + 1]
         for h in range(m):
-            v, a = fields.v[g, h] * per_epsilon, fields.a[g, h] * per_epsilon
+            v, a = scaled(per_epsilon, fields.v[g, h]), scaled(per_epsilon, fields.a[g, h])
             if v != 0 or a != 0:
-                for k in range(1, m):
-                    factor = 1j * roots[k].imag * v + (roots[k].real - 1) * a
-                    source, target = X[k - h, first:end], out[k, first:end]
-                    for c in range(end - first):
-                        target[c] += factor * source[c]
+                _add_harmonic(h, v, a, forces.roots, X, bounds[g], bounds[g + 1], out)
+
+
+@inlined
+def _clear(values: Complexes) -> None:
+    for k in range(values.size):
+        values.flat[k] = 0
+
+
+@hot_loop
+def _add_harmonic(
+    h: int, v: complex, a: complex, roots: Complexes, X: Complexes, first: int, end: int, out: Complexes
+) -> None:
+    """It drives each mode k by the mode k − h, in the classes from `first` up to `end`."""
+    m, classes = X.shape
+    if classes == 1:  # then it is the loop over k that vectorises
+        modes, added = X.flat, out.flat
+        for k in range(U(1), U(h)):
+            added[k] += product(_factor(roots[k], v, a), modes[k + U(m - h)])
+        for k in range(U(max(h, 1)), U(m)):
+            added[k] += product(_factor(roots[k], v, a), modes[k - U(h)])
+        return
+    for k in range(1, m):
+        factor, source, target = _factor(roots[k], v, a), X[k - h], out[k]
+        for c in range(U(first), U(end)):
+            target[c] += product(factor, source[c])
+
+
+@fused
+def _factor(root: complex, v: complex, a: complex) -> complex:
+    """i v sin kε + a (cos kε − 1)."""
+    sine, fall = root.imag, root.real - 1
+    return complex(fall * a.real - sine * v.imag, fall * a.imag + sine * v.real)
 
 
 @inlined
 def _couple(forces: Forces, X: Complexes, fields: Fields) -> None:
     groups, m = fields.v.shape
-    fields.v[:] = 0
-    fields.a[:] = 0
+    _clear(fields.v)
+    _clear(fields.a)
     for h in range(m):
         if forces.drift[h] != 0 or forces.activity[h] != 0:
             for heard in range(groups):
                 mean = 0j
                 for c in range(forces.bounds[heard], forces.bounds[heard + 1]):
-                    mean += forces.weights[c] * X[h, c]
-                drift, activity = forces.drift[h] * mean, forces.activity[h] * mean
+                    mean += scaled(forces.weights[c], X[h, c])
+                drift, activity = product(forces.drift[h], mean), product(forces.activity[h], mean)
                 for g in range(groups):
-                    fields.v[g, h] += forces.hears[g, heard] * drift
-                    fields.a[g, h] += abs(forces.hears[g, heard]) * activity
+                    fields.v[g, h] += scaled(forces.hears[g, heard], drift)
+                    fields.a[g, h] += scaled(abs(forces.hears[g, heard]), activity)
     if forces.nets_inputs:
         for g in range(groups):
-            _add_magnitude(fields.v[g], forces.roots, fields.a[g])
+            _add_magnitude(fields.v[g], forces.roots, fields.values, fields.a[g])
 
 
 @inlined
 def _drive(forces: Forces, time: float, fields: Fields) -> None:
     """It is never netted with the coupling."""
     signal, size, angle = fields.signal, fields.signal_size, forces.drive_frequency * time + forces.drive_phase
-    coefficient = complex(math.sin(angle), -math.cos(angle)) / 2
-    signal[:] = 0
-    size[:] = 0
+    coefficient = complex(math.sin(angle) / 2, -math.cos(angle) / 2)
+    _clear(signal)
+    _clear(size)
     signal[1] += coefficient
     signal[-1] += coefficient.conjugate()
     if forces.rectified:
-        _add_magnitude(signal, forces.roots, size)
+        _add_magnitude(signal, forces.roots, fields.values, size)
     for g, strength in enumerate(forces.drive):
         for h in range(len(signal)):
-            fields.v[g, h] += strength * signal[h]
-            fields.a[g, h] += strength * size[h]
+            fields.v[g, h] += scaled(strength, signal[h])
+            fields.a[g, h] += scaled(strength, size[h])
 
 
-@helper
-def _add_magnitude(v: Complexes, roots: Complexes, out: Complexes) -> None:
-    """Add the Fourier coefficients of |v(θ)|, by way of its values at the m phases."""
-    m = len(v)
+@gathering
+def _add_magnitude(v: Complexes, roots: Complexes, values: Floats, out: Complexes) -> None:
+    """Add the Fourier coefficients of |v(θ)|, by way of its `values` at the m phases, which are scratch space."""
+    m = U(len(v))
     for n in range(m):
-        value = 0j
-        for h in range(m):
-            if v[h] != 0:
-                value += v[h] * roots[h * n % m].conjugate()
-        power = 0  # h n modulo m, without dividing
-        for h in range(m):
-            out[h] += abs(value.real) / m * roots[power]
-            power += n - m if power + n >= m else n
+        values[n] = 0.0
+    for h in range(m):
+        power = U(0)  # h n modulo m, without dividing
+        for n in range(m if v[h] != 0 else U(0)):
+            values[n] += product(v[h], roots[power].conjugate()).real
+            power = _modulo(power + h, m)
+    for h in range(m // U(2) + U(1)):
+        coefficient, power = 0j, U(0)
+        for n in range(m):
+            coefficient += scaled(abs(values[n]), roots[power])
+            power = _modulo(power + h, m)
+        out[h] += scaled(1 / m, coefficient)
+        if U(0) < h < m - h:  # the function is real, which gives the other half
+            out[m - h] += scaled(1 / m, coefficient.conjugate())
+
+
+@inlined
+def _modulo(number: Any, m: Any) -> Any:
+    """For a number below 2m. It is unsigned, so a difference below 0 is huge."""
+    return min(U(number), U(number) - m)

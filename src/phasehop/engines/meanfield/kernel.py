@@ -9,11 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from phasehop.arrays import Complexes
+from phasehop.complexes import product
 from phasehop.engines.meanfield.forces import Fields, Forces, forcing
 from phasehop.engines.meanfield.readout import Readout, note_fields
-from phasehop.jit import helper, kernel
+from phasehop.engines.streams import U
+from phasehop.jit import bare_kernel, helper, hot_loop
 
-_SERIES_RADIUS, _SERIES_TERMS = 0.2, 11  # inside it, the first term that is left out is below rounding
+_SERIES = [1 / math.factorial(n + 3) for n in range(10, -1, -1)]  # of φ_3, with the highest power first
+_SERIES_RADIUS = 0.2  # inside it, the first term that is left out is below rounding
 _FLUSHED = 1e-100  # smaller modes are set to 0, since subnormal numbers are slow
 
 
@@ -33,7 +36,7 @@ def step_factors(linear: Complexes, h: float) -> StepFactors:
     z = h * linear
     near = np.abs(z) < _SERIES_RADIUS
     small, large = z * near, np.where(near, 1, z)
-    series = sum(small**n / math.factorial(n + 3) for n in range(_SERIES_TERMS))
+    series = np.polyval(_SERIES, small)
     phi3 = np.where(near, series, (np.expm1(large) - large - large**2 / 2) / large**3)
     phi2 = np.where(near, 0.5 + z * phi3, (np.expm1(large) - large) / large**2)
     phi1 = np.where(near, 1 + z * phi2, np.expm1(large) / large)
@@ -48,38 +51,67 @@ def step_factors(linear: Complexes, h: float) -> StepFactors:
     )
 
 
-@kernel
 def advance(
     forces: Forces, factors: StepFactors, readout: Readout, X: Complexes, start: float, h: float, steps: int
 ) -> None:
     """Take that many steps of h in place. Shifts are integrated by the trapezoid rule."""
-    m, classes = X.shape
-    work = np.empty((6, m, classes), np.complex128)
-    by_group, shared = np.empty((2, len(forces.drive), m), np.complex128), np.empty((2, m), np.complex128)
-    fields = Fields(v=by_group[0], a=by_group[1], signal=shared[0], signal_size=shared[1])
+    by_group, shared = np.empty((2, len(forces.drive), len(X)), complex), np.empty((2, len(X)), complex)
+    fields = Fields(v=by_group[0], a=by_group[1], signal=shared[0], signal_size=shared[1], values=np.empty(len(X)))
+    _advance(forces, factors, readout, X, start, h, steps, fields, np.empty((6, *X.shape), complex))
+
+
+@bare_kernel
+def _advance(
+    forces: Forces,
+    factors: StepFactors,
+    readout: Readout,
+    X: Complexes,
+    start: float,
+    h: float,
+    steps: int,
+    fields: Fields,
+    work: Complexes,
+) -> None:
     first, second, third, fourth, midway, trial = work[0], work[1], work[2], work[3], work[4], work[5]
-    half, whole, gain, first_weight, middle_weight, last_weight = factors
     for step in range(steps):
         time = start + step * h
         forcing(forces, X, time, fields, first)
         if len(readout.taper):
             _note(forces, fields, X, readout, step, h if step else h / 2)
-        for at in np.ndindex(m, classes):
-            midway[at] = half[at] * X[at] + gain[at] * first[at]
+        _half_step(factors, X, first, midway)
         forcing(forces, midway, time + h / 2, fields, second)
-        for at in np.ndindex(m, classes):
-            trial[at] = half[at] * X[at] + gain[at] * second[at]
+        _half_step(factors, X, second, trial)
         forcing(forces, trial, time + h / 2, fields, third)
-        for at in np.ndindex(m, classes):
-            trial[at] = half[at] * midway[at] + gain[at] * (2 * third[at] - first[at])
+        _extrapolate(first, third, fourth)
+        _half_step(factors, midway, fourth, trial)
         forcing(forces, trial, time + h, fields, fourth)
-        for at in np.ndindex(m, classes):
-            new = whole[at] * X[at] + first_weight[at] * first[at]
-            new = new + middle_weight[at] * (second[at] + third[at]) + last_weight[at] * fourth[at]
-            X[at] = new if abs(new.real) + abs(new.imag) > _FLUSHED else 0j
+        _whole_step(factors, first, second, third, fourth, X)
     if len(readout.taper):
         forcing(forces, X, start + steps * h, fields, first)
         _note(forces, fields, X, readout, steps, h / 2)
+
+
+@hot_loop
+def _half_step(factors: StepFactors, X: Complexes, force: Complexes, out: Complexes) -> None:
+    for at in range(U(X.size)):
+        out.flat[at] = product(factors.half.flat[at], X.flat[at]) + product(factors.half_gain.flat[at], force.flat[at])
+
+
+@hot_loop
+def _extrapolate(at_start: Complexes, midway: Complexes, at_end: Complexes) -> None:
+    for at in range(U(at_end.size)):
+        at_end.flat[at] = midway.flat[at] + midway.flat[at] - at_start.flat[at]
+
+
+@hot_loop
+def _whole_step(
+    factors: StepFactors, first: Complexes, second: Complexes, third: Complexes, fourth: Complexes, X: Complexes
+) -> None:
+    for at in range(U(X.size)):
+        new = product(factors.whole.flat[at], X.flat[at]) + product(factors.first.flat[at], first.flat[at])
+        new += product(factors.middle.flat[at], second.flat[at] + third.flat[at])
+        new += product(factors.last.flat[at], fourth.flat[at])
+        X.flat[at] = new if abs(new.real) + abs(new.imag) > _FLUSHED else 0j
 
 
 @helper
@@ -91,4 +123,4 @@ def _note(forces: Forces, fields: Fields, X: Complexes, readout: Readout, time: 
         for h in range(m):
             if fields.v[g, h] != 0:
                 for c in range(forces.bounds[g], forces.bounds[g + 1]):
-                    readout.shifts[c] += span * readout.taper[time] * (fields.v[g, h] * X[-h, c]).real
+                    readout.shifts[c] += span * readout.taper[time] * product(fields.v[g, h], X[-h, c]).real

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from phasehop.arrays import Complexes, Floats
+from phasehop.complexes import scaled
 from phasehop.jit import helper
 
 
@@ -21,6 +22,6 @@ def note_fields(readout: Readout, time: int, first: Complexes, second: Complexes
     for row in range(len(readout.shares)):
         psi, psi2 = 0j, 0j
         for c in range(len(first)):
-            psi += readout.shares[row, c] * first[c]
-            psi2 += readout.shares[row, c] * second[c]
+            psi += scaled(readout.shares[row, c], first[c])
+            psi2 += scaled(readout.shares[row, c], second[c])
         readout.fields[time, row, 0], readout.fields[time, row, 1] = psi, psi2

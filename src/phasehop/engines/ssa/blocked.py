@@ -35,9 +35,6 @@ class Layout(NamedTuple):
     wrap: Array
     keeps_total: bool
     keeps_occupation: bool
-    # Only where users pick the times must paths ignore the grid. Elsewhere one Poisson count a sample is cheaper.
-    counts_by_epoch: bool
-    per_epoch: float
 
 
 class BlockedVariables(NamedTuple):
@@ -71,13 +68,14 @@ def _sample(
     stream_ahead: Words,
     now: float,
     times: Floats,
+    counts: Ints,
     wrapped: Array,
     total: Ints,
 ) -> None:
     """Move each replica from `now` through `times`, and record its states [replica, time, N].
 
     They go into `total` if the layout keeps that, and else into `wrapped`. `stream_ahead` is scratch space, for the
-    event stream as it is after the block in progress.
+    event stream as it is after the block in progress. If the `counts` of events by each time are empty, it draws them.
     """
     channels, rule = layout.channels, layout.rule
     for r in range(len(group.state)):
@@ -96,10 +94,7 @@ def _sample(
                 lazy.seen[slot] = now
         done, time, chosen = group.done[r], now, False
         for s in range(len(times)):
-            if layout.counts_by_epoch:
-                due = events_by(channels.rate * times[s], layout.per_epoch, group.counting_streams[r], group.tally[r])
-            else:
-                due = done + poisson(spare_stream, channels.rate * (times[s] - time))
+            due = counts[r, s] if len(counts) else done + poisson(spare_stream, channels.rate * (times[s] - time))
             timed = done  # `time` is that of the event before this number
             while done < due:
                 if not chosen:
@@ -185,10 +180,17 @@ class _BlockedPaths(StatePaths):
         unused = (0, 0, 0)
         wrapped = np.empty(unused if keeps_total else shape, self._layout.wrap.dtype)
         total = np.empty(shape if keeps_total else unused, np.int64)
-        block, stream_ahead = new_block(self._layout.channels), np.empty((4, LANES), U)
+        scratch = new_block(self._layout.channels), np.empty((4, LANES), U)
         extras = *self._extras, new_lookahead(self._layout.channels, BLOCK)
-        _sample(self._layout, *extras, self.variables, block, stream_ahead, self.now, times, wrapped, total)
+        _sample(self._layout, *extras, self.variables, *scratch, self.now, times, self._counts(times), wrapped, total)
         return total if keeps_total else wrapped
+
+    def _counts(self, times: Floats) -> Ints:
+        """Only where users pick the times must paths ignore the grid. Elsewhere a Poisson count a sample is cheaper."""
+        if not self.need.any_times:
+            return np.empty((0, 0), np.int64)
+        group, expected = self.variables, self._layout.channels.rate * times
+        return events_by(expected, events_per_epoch(self.system.N), group.counting_streams, group.tally)
 
 
 def prepare(problem: Problem, seconds_per_time: float) -> Starter:
@@ -198,16 +200,14 @@ def prepare(problem: Problem, seconds_per_time: float) -> Starter:
     if lazy is not None:
         stepped_one_by_one[lazy.nodes] = 0
     state_type = np.uint8 if system.N > _BYTE_STATES_FROM and system.m <= 256 else np.uint32
+    channels = build_channels(system, stepped_one_by_one)
     layout = Layout(
-        channels=build_channels(system, stepped_one_by_one),
+        channels=channels,
         rule=build_rule(system),
         population=np.empty(0, np.uint16) if netting is None else netting.population,
         wrap=(np.arange(-1, system.m + 1) % system.m).astype(state_type),
         keeps_total=problem.need.unwrapped,
         keeps_occupation=netting is not None and 0 < len(netting.shares) * system.m < system.N,
-        counts_by_epoch=problem.need.any_times,
-        per_epoch=events_per_epoch(system.N),
     )
-    return partial(
-        _BlockedPaths, problem, seconds_per_time, layout, _Extras(build_member_ranges(system), netting, lazy)
-    )
+    extras = _Extras(build_member_ranges(system, channels), netting, lazy)
+    return partial(_BlockedPaths, problem, seconds_per_time, layout, extras)

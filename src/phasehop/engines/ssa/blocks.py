@@ -7,17 +7,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from phasehop.arrays import Array, Floats, Ints, Words
+from phasehop.arrays import Array, Floats, Ints, Words, aligned_zeros
 from phasehop.engines.ssa.channels import (
     ANY,
     POPULATION,
     Channels,
-    complete_event,
-    pick_aliased,
+    channel_in,
+    draw_other,
+    number_for,
     pick_identical,
-    pick_member,
     resolve,
+    takes_own,
 )
+from phasehop.engines.ssa.instructions import copy_pair
 from phasehop.engines.ssa.lookahead import Lookahead, fetch
 from phasehop.engines.ssa.rule import (
     ALWAYS_STEPS,
@@ -30,9 +32,11 @@ from phasehop.engines.ssa.rule import (
     section_of,
 )
 from phasehop.engines.streams import U, split
-from phasehop.jit import helper, inlined
+from phasehop.jit import hot_loop, inlined
 
 BLOCK = 256  # events: enough to vectorise, and few enough to stay in the first-level cache
+# In a block's words, the random ones are followed by two from the alias table for each event, and by two ranges.
+_ENTRIES, _RANGES, _WORDS = 2 * BLOCK, 4 * BLOCK, 6 * BLOCK
 
 
 class Block(NamedTuple):
@@ -43,7 +47,7 @@ class Block(NamedTuple):
     u: Ints
     any_sections: bool  # if not, they are all 0
     section: Array
-    words: Words  # scratch space, [4 BLOCK]
+    words: Words  # scratch space
 
 
 class Oscillators(NamedTuple):
@@ -59,55 +63,77 @@ class Oscillators(NamedTuple):
 
 
 def new_block(channels: Channels) -> Block:
+    words, (i, j, section) = aligned_zeros((_WORDS + BLOCK,), U), aligned_zeros((3, BLOCK), np.uint32)
     return Block(
-        i=np.empty(BLOCK, np.uint32),
-        j=np.empty(BLOCK, np.uint32),
-        u=np.empty(BLOCK, np.int64),
+        i=i,
+        j=j,
+        u=words[_WORDS:].view(np.int64),
         any_sections=bool(channels.negative_bit or channels.driven),
-        section=np.zeros(BLOCK, np.uint32),
-        words=np.empty(4 * BLOCK, U),
+        section=section,
+        words=words[:_WORDS],
     )
 
 
-@helper
+@hot_loop
 def choose_events(channels: Channels, member_ranges: Words | None, block: Block) -> None:
     """Fill the block from its first 2 BLOCK words. Of event k, word k picks the channel, and BLOCK + k input and u."""
-    _choose_channels(channels, block)
-    if block.any_sections:
-        for k in range(BLOCK):
-            block.j[k], block.section[k] = resolve(channels, U(block.j[k]))
+    words, N = block.words, channels.N
     if member_ranges is not None:
-        _choose_members(channels.N, member_ranges, block)
-
-
-@inlined
-def _choose_channels(channels: Channels, block: Block) -> None:
-    N, alias, words = channels.N, channels.alias, block.words
+        _choose_in_populations(channels, member_ranges, block)
+        return
     if channels.identical:
         for k in range(BLOCK):
             i, j = pick_identical(N, channels.cuts, words[k])
-            block.i[k] = i
-            block.j[k], block.u[k] = complete_event(N, i, j, words[BLOCK + k])
-        return
-    column = block.i  # until i is known
-    for k in range(BLOCK):
-        column[k], words[k] = split(words[k], len(alias))
-    for k in range(BLOCK):  # a loop of loads alone lets many cache misses overlap
-        words[2 * BLOCK + k], words[3 * BLOCK + k] = alias[column[k], 0], alias[column[k], 1]
-    for k in range(BLOCK):
-        i, j = pick_aliased(words[2 * BLOCK + k], words[3 * BLOCK + k], words[k])
-        block.i[k] = i
-        block.j[k], block.u[k] = complete_event(N, i, j, words[BLOCK + k])
+            _complete(N, i, j, block, k)
+    else:
+        _choose_columns(len(channels.alias), block)
+        _look_up(channels.alias, block.i, words[_ENTRIES:])
+        for k in range(BLOCK):
+            own, other = words[_ENTRIES + 2 * k], words[_ENTRIES + 2 * k + 1]
+            i, j = channel_in(own if takes_own(own, other, words[k]) else other)
+            _complete(N, i, j, block, k)
+    if block.any_sections:
+        for k in range(BLOCK):
+            block.j[k], block.section[k] = resolve(channels, U(block.j[k]))
 
 
 @inlined
-def _choose_members(N: int, ranges: Words, block: Block) -> None:
-    """Where j stands for a population, draw the input from it."""
-    words, before_populations = block.words, U(N + POPULATION - 1)
+def _complete(N: int, i: Any, j: Any, block: Block, k: int) -> None:
+    """Note the channel as event k, with its input drawn from all others if that is still open."""
+    anyone, rest = draw_other(i, 0, max(N - 1, 1), block.words[BLOCK + k])
+    block.i[k], block.j[k], block.u[k] = i, anyone if j == U(N + ANY) else j, number_for(N, j, rest)
+
+
+@inlined
+def _choose_columns(columns: int, block: Block) -> None:
+    """Of the alias table. They stand in `i` until that is known, and each word keeps what is left of it."""
     for k in range(BLOCK):
-        words[k] = ranges[max(U(block.j[k]), before_populations) - before_populations]
+        block.i[k], block.words[k] = split(block.words[k], columns)
+
+
+@inlined
+def _look_up(table: Words, columns: Array, out: Words) -> None:
+    """A loop of loads alone lets many cache misses overlap."""
     for k in range(BLOCK):
-        block.j[k], block.u[k] = pick_member(words[k], U(block.i[k]), U(block.j[k]), block.u[k], words[BLOCK + k])
+        copy_pair(table[columns[k]], out[2 * k :])
+
+
+@inlined
+def _choose_in_populations(channels: Channels, ranges: Words, block: Block) -> None:
+    words, N = block.words, channels.N
+    _choose_columns(len(ranges), block)
+    _look_up(channels.alias, block.i, words[_ENTRIES:])
+    _look_up(ranges, block.i, words[_RANGES:])
+    for k in range(BLOCK):
+        own, other = words[_ENTRIES + 2 * k], words[_ENTRIES + 2 * k + 1]
+        own_range, other_range = words[_RANGES + 2 * k], words[_RANGES + 2 * k + 1]
+        entry, members = (own, own_range) if takes_own(own, other, words[k]) else (other, other_range)
+        i, j = channel_in(entry)
+        member, rest = draw_other(i, members >> U(32), members, words[BLOCK + k])
+        block.i[k], block.u[k] = i, number_for(N, j, rest)
+        if block.any_sections:
+            j, block.section[k] = resolve(channels, j)
+        block.j[k] = member if j >= U(N + POPULATION) else j
 
 
 class Span(NamedTuple):
@@ -136,7 +162,7 @@ def apply_events(
     return _apply_links(rule, is_lazy, lookahead, oscillators, block, span)
 
 
-@helper
+@hot_loop
 def _apply_plain(
     m: int,
     forward: Ints,
@@ -148,7 +174,8 @@ def _apply_plain(
     span: Span,
 ) -> int:
     """`_apply_links` without what the commonest case doesn't need, so that the rest fits into registers."""
-    for k in range(U(span.start), U(span.stop)):
+    k = U(span.start)
+    while k < U(span.stop):  # a `range` would keep a second counter
         i, j = block.i[k], block.j[k]
         if is_lazy is not None and is_lazy[i] | is_lazy[j] and k != U(span.cleared):
             return int(np.int64(k))
@@ -158,10 +185,11 @@ def _apply_plain(
         section = U(block.section[k]) if block.any_sections else U(0)
         up = U(block.u[k] < forward[section + U(state[j]) + U(m) - own])
         state[i] = wrap[own + up + up]
+        k += U(1)
     return span.stop
 
 
-@helper
+@hot_loop
 def _apply_links(
     rule: Rule, is_lazy: Array | None, lookahead: Lookahead | None, oscillators: Oscillators, block: Block, span: Span
 ) -> int:
@@ -188,7 +216,7 @@ def _apply_links(
     return span.stop
 
 
-@helper
+@hot_loop
 def _apply_netted(
     rule: Rule, netting: Netting, any_lazy: bool, oscillators: Oscillators, block: Block, span: Span
 ) -> int:

@@ -84,12 +84,20 @@ def build_channels(system: System, omega: Floats) -> Channels:
     )
 
 
-def build_member_ranges(system: System) -> Words | None:
-    """0, and then for each population its first member times 2³², plus its size."""
-    populations = system.wiring.populations
+def build_member_ranges(system: System, channels: Channels) -> Words | None:
+    """Whom each outcome of the alias table draws its input from: the first of them times 2³², plus their number.
+
+    That number leaves out the listener. Without populations, they are always all others.
+    """
+    populations, N = system.wiring.populations, system.N
     if populations is None:
         return None
-    return np.append(0, populations.starts[:-1] << 32 | populations.sizes).astype(U)
+    outcomes = (channels.alias >> _HALF_BITS).astype(np.int64)
+    i, j = outcomes >> int(_NODE_BITS), outcomes & int(_NODE_MASK) & ~channels.negative_bit
+    heard = np.maximum(j - (N + POPULATION), -1)  # the last entry stands for all
+    first, size = np.append(populations.starts[:-1], 0)[heard], np.append(populations.sizes, N)[heard]
+    others = size - ((first <= i) & (i < first + size))
+    return np.asarray(first << 32 | np.maximum(others, 1), U)
 
 
 def _coupling_channels(system: System, kappa: float) -> _Listed:
@@ -154,27 +162,33 @@ def pick_identical(N: int, cuts: tuple[int, int, int], word: Any) -> tuple[Any, 
 
 
 @inlined
-def pick_aliased(own: Any, other: Any, rest: Any) -> tuple[Any, Any]:
-    """A channel (i, j) from an alias column's two words, and what is left of the word that chose the column."""
+def takes_own(own: Any, other: Any, rest: Any) -> Any:
+    """Which of an alias column's two words is picked by what is left of the word that chose the column."""
     threshold = ((own & _HALF_MASK) << _HALF_BITS) | (other & _HALF_MASK)
-    outcome = (own if (rest >> U(32)) < threshold else other) >> _HALF_BITS
+    return (rest >> U(32)) < threshold
+
+
+@inlined
+def channel_in(entry: Any) -> tuple[Any, Any]:
+    """The (i, j) in that word."""
+    outcome = entry >> _HALF_BITS
     return outcome >> _NODE_BITS, outcome & _NODE_MASK
 
 
 @inlined
-def complete_event(N: int, i: Any, j: Any, word: Any) -> tuple[Any, Any]:
-    """The input j, drawn if it is still open, and the number u that the rule reads.
+def draw_other(i: Any, first: Any, others: Any, word: Any) -> tuple[Any, Any]:
+    """One of so many oscillators from `first` on, skipping i; and what is left of the word."""
+    other, rest = split(word, others)
+    other += U(first)
+    return other + U((U(first) <= i) & (i <= other)), rest
 
-    An intrinsic step gets a u outside its range, for which every rule steps that way.
-    """
-    other, rest = split(word, max(N - 1, 1))
-    u = np.int64(rest >> U(2))
+
+@inlined
+def number_for(N: int, j: Any, rest: Any) -> Any:
+    """The number u that the rule reads. An intrinsic step gets one outside its range, for which every rule steps."""
     if j == U(N + FORWARD):
-        u = np.int64(-1)
-    elif j == U(N + BACKWARD):
-        u = np.int64(ONE)
-    anyone_but_i = other + U(other >= i)
-    return anyone_but_i if j == U(N + ANY) else j, u
+        return np.int64(-1)
+    return np.int64(ONE) if j == U(N + BACKWARD) else np.int64(rest >> U(2))
 
 
 @inlined
@@ -184,13 +198,3 @@ def resolve(channels: Channels, j: Any) -> tuple[Any, Any]:
     repels = (j & U(channels.negative_bit)) != 0
     section = DRIVES * driven + REPELS * repels + ATTRACTS
     return U(channels.N) if driven else j & ~U(channels.negative_bit), U(2 * channels.m * section)
-
-
-@inlined
-def pick_member(members: Any, i: Any, j: Any, u: Any, word: Any) -> tuple[Any, Any]:
-    """One of that range of `members` other than i, and u anew from the word that gave it. Without any, j and u stay."""
-    first, size = members >> U(32), members & U(2**32 - 1)
-    place_of_i = (i - first) & U(2**32 - 1)
-    other, rest = split(word, size - U(place_of_i < size))
-    other += first + U(other >= place_of_i)
-    return other if size else j, np.int64(rest >> U(2)) if size else u

@@ -181,7 +181,7 @@ def prepare(problem: Problem, seconds_per_time: float) -> Starter:
     channels = build_channels(system, omega=np.zeros(system.N) if needs_clocks(system) else system.frequencies.values)
     shared = _Shared(
         channels,
-        build_member_ranges(system),
+        build_member_ranges(system, channels),
         build_rule(system),
         build_netting(system),
         _timing(problem),

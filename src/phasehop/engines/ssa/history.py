@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from phasehop.arrays import Array, Floats, Ints
+from phasehop.engines.ssa.instructions import toss_up
 from phasehop.engines.streams import U
 from phasehop.jit import inlined
 
@@ -44,7 +45,7 @@ def recall(history: History, i: Any, time: float, usual_reach: int) -> Any:
     place = newest + U(1) - reach
     while reach > U(1):  # bisect, without a branch, since none could be predicted
         reach >>= U(1)
-        place += reach * U(times[first + ((place + reach) & wrap)] <= time)
+        place = toss_up(times[first + ((place + reach) & wrap)] <= time, place + reach, place)
     return U(history.states[first + (place & wrap)])
 
 

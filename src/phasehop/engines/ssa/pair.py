@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from phasehop.arrays import Array, Complexes, Floats, Ints, Words
+from phasehop.complexes import scaled
 from phasehop.engines.base import Starter
 from phasehop.engines.problem import Problem
 from phasehop.engines.ssa.blocks import BLOCK
@@ -21,7 +22,7 @@ from phasehop.engines.ssa.sizes import link_scheme
 from phasehop.engines.ssa.states import StatePaths, roots_of_unity, start_states
 from phasehop.engines.ssa.variates import poisson
 from phasehop.engines.streams import LANES, U, fill, scalar_streams, wide_streams
-from phasehop.jit import bare_kernel, helper, inlined
+from phasehop.jit import bare_kernel, hot_loop, inlined
 from phasehop.model.observables import pair_order
 from phasehop.model.schemes import CANCELLED
 from phasehop.model.system import System
@@ -80,7 +81,7 @@ def _hop(ladder: Ladder, d: Any, chi_sum: complex, word: Any) -> tuple[Any, comp
     return d, chi_sum + ladder.roots[d]
 
 
-@helper
+@hot_loop
 def _take_turns(ladder: Ladder, d: Words, sums: Complexes, words: Words, counts: Ints) -> None:
     """Apply counts[r] events to each of four chains: side by side in registers while all have some left."""
     shared = min(counts[0], counts[1], counts[2], counts[3])
@@ -121,7 +122,7 @@ def _average(ladder: Ladder, group: PairVariables, scratch: _Turns, length: floa
                 _take_turns(ladder, d, sums, words, in_block)
             for r in range(turns):
                 group.d[first + r] = d[r]
-                chi[first + r, batch] = sums[r] / (events[r] + 1)
+                chi[first + r, batch] = scaled(1 / (events[r] + 1), sums[r])
 
 
 class _PairPaths(StatePaths):

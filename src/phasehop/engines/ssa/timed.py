@@ -14,6 +14,7 @@ from phasehop.engines.ssa.blocks import Block
 from phasehop.engines.ssa.channels import ANY
 from phasehop.engines.ssa.clocks import draw_wait
 from phasehop.engines.ssa.history import History, push, recall
+from phasehop.engines.ssa.instructions import toss_up
 from phasehop.engines.ssa.rule import (
     DRIVES,
     MOVES_PARTNER,
@@ -26,7 +27,7 @@ from phasehop.engines.ssa.rule import (
 )
 from phasehop.engines.ssa.variates import gamma
 from phasehop.engines.streams import U
-from phasehop.jit import helper, inlined
+from phasehop.jit import helper, hot_loop, inlined
 from phasehop.model.wiring import SparseRows
 
 
@@ -62,7 +63,7 @@ def record(m: int, replica: Replica, time: float, unwrapped: bool, out: Ints) ->
         out[i] = replica.total[i] if unwrapped else np.int64(state)
 
 
-@helper
+@hot_loop
 def run_events(
     rule: Rule,
     netting: Netting | None,
@@ -144,7 +145,7 @@ def _delay_of(timing: Timing, i: Any, j: Any) -> float:
     candidates = U(timing.links.pointers[i + U(1)]) - link
     while candidates > U(1):  # bisect: a node's inputs are listed in order
         half = candidates >> U(1)
-        link += half * U(timing.links.inputs[link + half] <= j)
+        link = toss_up(timing.links.inputs[link + half] <= j, link + half, link)
         candidates -= half
     return float(timing.edge_delays[link])
 
