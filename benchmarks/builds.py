@@ -27,7 +27,8 @@ _RELEASE = "f021fca417165ce101aed73997320932c1e2a856"
 _PARTS = ("src", "workflow", "Snakefile", "config.yaml")
 _SPEED_UP = 1.7
 _COLUMNS = ("release 0.1", "now", "ratio", "target")
-_MEASURE = 'import phasehop as ph; ph.measure(ph.Model(m=20, kappa=1, {}), "steady", T={}, burn_in=0)'
+# It ends at once when `measure` returns, since nobody waits for Python to tidy up.
+_MEASURE = 'import os, phasehop as ph; ph.measure(ph.Model(m=20, kappa=1, {}), "steady", T={}, burn_in=0); os._exit(0)'
 _PAIR = _MEASURE.format("omega=[0.75, 1.25]", 100)
 # Runs that the releases sample differently give other errors by chance. Each is good to about a tenth.
 _ERROR_SLACK = 1.1

@@ -48,6 +48,9 @@ def targets(effort: Effort) -> report.Table:
     table.time(f"Cauchy ω, the slowest of {_CAUCHY_SEEDS} samples", _slowest_cauchy_draw(), limit=1.5)
     table.time("N = 10⁶, Cauchy ω", cases.cauchy(10**6), limit=4.5)
     table.time("N = 10⁶, 10 weighted inputs", cases.weighted(10**6), limit=4.5)
+    table.add(
+        "for scale: one random read of that Cauchy table", "", *map(number, profiling.random_read(effort)), "", ""
+    )
     table.time("a periodic drive", model(drive={"strength": 0.5, "frequency": 1}), limit=6)
     table.time("gamma clocks", model(waiting_shape=4), limit=7)
     table.time("one delay", model(delay=0.5), limit=7)

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from phasehop.store.tables import load
     from phasehop.sweep.scan import scan
 
-__version__ = "0.3.0"
+__version__ = "0.3.1"
 __all__ = [
     "InputError",
     "InputWarning",
