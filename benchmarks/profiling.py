@@ -16,6 +16,7 @@ import numpy as np
 
 import phasehop as ph
 from benchmarks import cases, timing
+from phasehop.compilers import BareCompiler
 from phasehop.engines import streams
 from phasehop.engines.ssa.blocks import BLOCK, choose_events, new_block
 from phasehop.engines.ssa.channels import build_channels, build_member_ranges
@@ -27,7 +28,7 @@ _BLOCKS = 20_000  # that are timed
 _TABLE_WORDS = 4 * 10**6  # two for each of an oscillator's two channels
 
 
-@numba.njit  # type: ignore[untyped-decorator]
+@numba.njit(_nrt=False, pipeline_class=BareCompiler)  # type: ignore[untyped-decorator]
 def _choose(stream: Any, channels: Any, member_ranges: Any, block: Any, chooses: bool, blocks: int) -> None:
     for _ in range(blocks):
         streams.fill(stream, block.words, 2 * BLOCK // streams.LANES)

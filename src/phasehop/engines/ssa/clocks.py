@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from phasehop.arrays import Array
+from phasehop.arrays import Array, aligned_zeros
 from phasehop.engines.problem import Problem
 from phasehop.engines.ssa.sizes import needs_clocks
 from phasehop.engines.ssa.variates import gamma, uniform
@@ -35,7 +35,7 @@ def new_clocks(problem: Problem, replicas: range) -> Array:
     system, omega = problem.system, problem.system.frequencies.values
     if not needs_clocks(system):
         return np.empty((len(replicas), 0), CLOCK)
-    clocks = np.empty((len(replicas), system.N), CLOCK)
+    clocks = aligned_zeros((len(replicas), system.N), CLOCK)
     clocks["due"], clocks["wait"], clocks["shape"] = UNDRAWN, UNDRAWN, system.waiting_shape
     clocks["scale"] = np.divide(system.epsilon / system.waiting_shape, omega, out=np.zeros(system.N), where=omega != 0)
     clocks["stream"] = scalar_streams(problem.seed, "clocks", replicas, system.N)

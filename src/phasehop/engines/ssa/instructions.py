@@ -13,14 +13,17 @@ def _first_entry(context: Any, code: Any, array_type: Any, array: Any, seen_as: 
 
 
 def _build_prefetch(_: Any, array_type: Any) -> Any:
-    """prefetch(array): start to load its first entry into the cache, without waiting."""
+    """prefetch(array): start to load its first entry into the second-level cache, without waiting.
+
+    The first level has room for far fewer loads in flight. Fetching into it made events at N = 10⁶ 1.7 times slower.
+    """
 
     def build(context: Any, code: Any, signature: Any, args: Any) -> None:
         number, address = ir.IntType(32), _first_entry(context, code, array_type, args[0], seen_as=ir.IntType(8))
         kind = ir.FunctionType(ir.VoidType(), [address.type, number, number, number])
-        to_read, into_all_levels, as_data = number(0), number(3), number(1)
+        to_read, into_second_level, as_data = number(0), number(2), number(1)
         function = cgutils.get_or_insert_function(code.module, kind, "llvm.prefetch.p0")
-        code.call(function, [address, to_read, into_all_levels, as_data])
+        code.call(function, [address, to_read, into_second_level, as_data])
 
     return numba.void(array_type), build
 
