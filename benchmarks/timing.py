@@ -94,8 +94,8 @@ def cost(run: Callable[[float], object], rate: float, effort: Effort, shortest: 
     instant = 1 / rate
     run(instant)  # compile, or load from the cache
     startup = typical([once(lambda: run(instant)) for _ in range(_FEWEST_REPEATS)])
-    # Long enough to dwarf the start-up or, where that is slow, to stand clear of it.
-    seconds = max(effort.seconds, min(20 * startup.seconds, 4 * effort.seconds), 2 * startup.seconds)
+    # Long enough to dwarf the start-up or, where that is slow, its scatter.
+    seconds = max(effort.seconds, min(20 * startup.seconds, 4 * effort.seconds), 8 * startup.seconds)
     T = duration(run, seconds, max(shortest, 100 * instant))
     runs = [once(lambda: run(T)) for _ in range(_FEWEST_REPEATS)]
     if runs[0].seconds < _LONG_RUN_SECONDS:
