@@ -1,6 +1,7 @@
 """In a star with K leaves, the locked hub leads by φ, where sin φ = (K − 1)/κ(K + 1). So the lock exists down to
 κ = (K − 1)/(K + 1). For large K, spread leaves have a steady density in the hub's frame up to κ = (K − 1)/√(2K + 1).
-The scale-free network has no closed form.
+Each step of κ sets that density swinging, and nothing damps it. So the way up depends on rounding, and its jump falls
+anywhere from κ = 2.85 to 3.05, however fine the time step. The scale-free network has no closed form.
 """
 
 from collections.abc import Iterator
@@ -27,7 +28,7 @@ def compare(studies: Studies) -> Iterator[Verdict]:
     hub = studies["explosive_star"].points.query("oscillator == 0")
     is_locked = (hub["frequency"] - 2 * K / (K + 1)).abs() < _LOCKED
     up = hub["direction"] == "forward"
-    yield jump("Going up, the hub locks at (K − 1)/√(2K + 1).", hub[up], is_locked[up], expected=locks)
+    yield jump("Going up, the hub locks at (K − 1)/√(2K + 1).", hub[up], is_locked[up], expected=locks, steps=2)
     yield jump("Going down, it unlocks at (K − 1)/(K + 1).", hub[~up], ~is_locked[~up], expected=unlocks)
 
 

@@ -58,15 +58,18 @@ def finite_size(N: int, kappa: ArrayLike, onset: ArrayLike) -> Allowance:
     return Allowance(2 / (N * np.minimum(distance, 1)), "2/Nδ for finite size")
 
 
-def jump(statement: str, branch: pd.DataFrame, has_jumped: "pd.Series[bool]", expected: float) -> Verdict:
-    """Whether the first κ after a jump is within one step of the expected one. `branch` is in the order of the run."""
+def jump(
+    statement: str, branch: pd.DataFrame, has_jumped: "pd.Series[bool]", expected: float, steps: int = 1
+) -> Verdict:
+    """Whether the first κ after a jump is within so many steps of the expected one. `branch` is in the run's order."""
     kappa: Floats = branch["kappa"].to_numpy()
     after = kappa[has_jumped.to_numpy()]
     if len(after) in (0, len(kappa)):
         return Verdict(statement, holds=False, evidence="There is no jump.")
     step = abs(kappa[1] - kappa[0])
-    evidence = f"It has jumped at κ = {after[0]:.3g}, against {expected:.3f}. One step of {step:.2g} is allowed."
-    return Verdict(statement, holds=bool(abs(after[0] - expected) <= step), evidence=evidence)
+    allowed = f"One step of {step:.2g} is" if steps == 1 else f"{steps} steps of {step:.2g} are"
+    evidence = f"It has jumped at κ = {after[0]:.3g}, against {expected:.3f}. {allowed} allowed."
+    return Verdict(statement, holds=bool(abs(after[0] - expected) <= steps * step), evidence=evidence)
 
 
 def loop(statement: str, rows: pd.DataFrame) -> Verdict:
