@@ -31,7 +31,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 _SHARED_SOURCES = (
     "jit.py",
     "compilers.py",
-    "complexes.py",
+    "arithmetic.py",
     "engines/streams.py",
     "model/schemes.py",
 )

@@ -25,9 +25,9 @@ _CALL_REPLICAS = 64
 _TIMES_AT_ONCE = 4096  # that are worked out ahead
 
 
-def group_size(system: System) -> int:
-    """The most replicas that one kernel call takes."""
-    return max(1, min(_CALL_REPLICAS, _CALL_OSCILLATORS // system.N))
+def group_size(system: System, oscillators: int = _CALL_OSCILLATORS) -> int:
+    """The most replicas that one kernel call takes, if it has room for so many oscillators."""
+    return max(1, min(_CALL_REPLICAS, oscillators // system.N))
 
 
 class Paths(ABC):

@@ -23,7 +23,7 @@ T = TypeVar("T")
 _GROUP_SECONDS = 0.03  # the least work that is worth a group of its own
 _ENOUGH_GROUPS = 32  # for the threads of one machine
 _BRIEF_SECONDS = 0.005  # ten times what it takes to start a group
-_BRIEF_REPLICAS, _BRIEF_OSCILLATORS = 64, 4096  # in such a group, to bound its memory
+_BRIEF_OSCILLATORS = 4096  # in such a group, to bound its memory
 _PAIRS_TOGETHER = 4  # the pair kernel runs that many side by side
 _WAVE = 64  # groups for each thread that are handed out at once, which bounds the results that wait in memory
 
@@ -39,7 +39,7 @@ def groups_of(request: Request) -> list[range]:
 
 def _brief_together(request: Request, seconds_each: float) -> int:
     """How many replicas whose whole run is brief share a group, since starting one would take longer than running."""
-    return int(min(_BRIEF_SECONDS / (seconds_each or 1e-100), _BRIEF_REPLICAS, _BRIEF_OSCILLATORS / request.system.N))
+    return int(min(_BRIEF_SECONDS / (seconds_each or 1e-100), group_size(request.system, _BRIEF_OSCILLATORS)))
 
 
 class ShareDone(Exception):

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from phasehop.arithmetic import product, scaled
 from phasehop.arrays import Complexes, Floats
-from phasehop.complexes import product, scaled
 from phasehop.jit import bare_kernel, gathering, summing
 from phasehop.statistics.decay import LAGS_AN_OCTAVE
 

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from phasehop.arithmetic import around
 from phasehop.arrays import Array, Floats, Ints, Words
 from phasehop.engines.arrhenius.walk import (
     CHANNEL,
@@ -138,15 +139,15 @@ def _propose(tables: CountedTables, one: CountedVariables, a: Any, n: Any, way: 
     start, size = tables.circles_from[kind], tables.circles_from[kind + U(1)] - tables.circles_from[kind]
     first, count = one.first[kind, n], one.occupation[kind, n]
     rank, rest = split(one.words[MEMBER, k], count)
-    place = start + _around(first + rank, size)
+    place = start + around(first + rank, size)
     i = one.circles[place]
     if tables.rejects and fraction(rest) * tables.bounds[kind, way] >= tables.bare[i, way]:
         return
 
     new = stepped(n, way, m)
-    end = first if way else _around(first + count - U(1), size)
+    end = first if way else around(first + count - U(1), size)
     one.circles[place], one.circles[start + end] = one.circles[start + end], i
-    one.first[kind, n if way else new] = _around(end + way, size)
+    one.first[kind, n if way else new] = around(end + way, size)
     one.occupation[kind, n] -= U(1)
     one.occupation[kind, new] += U(1)
     move(one, i, way, new)
@@ -158,11 +159,6 @@ def _propose(tables: CountedTables, one: CountedVariables, a: Any, n: Any, way: 
     one.jumps[0] += 1
     if one.jumps[0] % _JUMPS_TO_REFRESH == 0:
         _refresh(tables, one)
-
-
-@inlined
-def _around(place: Any, size: Any) -> Any:
-    return place - size if place >= size else place
 
 
 @inlined

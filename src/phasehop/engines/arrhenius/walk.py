@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from phasehop.arithmetic import around
 from phasehop.arrays import Array, Floats, Ints, Words
 from phasehop.engines.problem import Problem
 from phasehop.engines.ssa.states import StatePaths, start_states
@@ -78,8 +79,7 @@ def passed(cumulative: Floats, x: float) -> Any:
 @inlined
 def stepped(state: Any, way: Any, m: Any) -> Any:
     """The state after a step forward (way 0) or backward (way 1), modulo m. All are unsigned."""
-    onward = state + (m - U(1) if way else U(1))
-    return onward - m if onward >= m else onward
+    return around(state + (m - U(1) if way else U(1)), m)
 
 
 def first_states(problem: Problem, replicas: range) -> dict[str, Array]:

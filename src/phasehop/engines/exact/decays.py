@@ -42,7 +42,8 @@ def decays(chain: Chain, p: Floats) -> list[Decay]:
         def amplitude(mode: complex) -> float:
             """The residue of the transform there. Unlike eigenvectors, it is safe when modes coincide."""
             offset = max(-_PROBE * mode.real, _CLEARANCE * floor)
-            return abs(laplace(mode + offset)[0] - laplace(mode - offset)[0]) * offset / 2
+            right, left = ((signals * resolvent(s).solve(weights)).sum() for s in (mode + offset, mode - offset))
+            return float(abs(right - left) * offset / 2)
 
         tail = next((mode for mode in modes if amplitude(mode) > _VISIBLE), complex(math.nan))
         first_slope = complex((signals * (L @ weights)).sum())

@@ -8,7 +8,7 @@ import numpy as np
 from phasehop.arrays import Floats
 from phasehop.engines.flow.field import Field
 from phasehop.engines.flow.vectors import copy, indices
-from phasehop.engines.flow.velocity import WORK_ROWS, velocity
+from phasehop.engines.flow.velocity import new_work, velocity
 from phasehop.jit import bare_kernel, fused, helper, hot_loop, summing
 
 # Dormand and Prince (1980). Row s weighs the earlier stages for stage s, and the last row gives the new state.
@@ -36,8 +36,8 @@ def integrate_adaptively(field: Field, states: Floats, steps: Floats, now: float
 
     `steps` holds the step that each replica is to try next.
     """
-    size, work = states.shape[1], np.empty((WORK_ROWS, len(field.omega)))
-    _integrate(field, states, steps, np.zeros((7, size)), np.empty(size), work, now, times, out)
+    size = states.shape[1]
+    _integrate(field, states, steps, np.zeros((7, size)), np.empty(size), new_work(field), now, times, out)
 
 
 @bare_kernel

@@ -164,7 +164,7 @@ def _step_tolerance(problem: Problem) -> float:
     if each_phase_shows(need):
         unrefined = _PATH_TOLERANCE
     elif problem.system.N >= CROWD and need.quantity is Quantity.ORDER and not problem.refinement:
-        unrefined = _CROWD_TOLERANCE
+        unrefined = _CROWD_TOLERANCE  # not for the search for a lock, which refines and must get close to one
     else:
         unrefined = _STEADY_TOLERANCE
     return unrefined * _TOLERANCE_A_LEVEL**problem.refinement

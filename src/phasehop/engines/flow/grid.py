@@ -18,7 +18,7 @@ from phasehop.engines.flow.integrate import STAGE_TIMES, STAGE_WEIGHTS
 from phasehop.engines.flow.noise import follows_state, noise_draws, own_variance, white_noise
 from phasehop.engines.flow.trig import normals
 from phasehop.engines.flow.vectors import add, copy, indices
-from phasehop.engines.flow.velocity import WORK_ROWS, hear, velocity
+from phasehop.engines.flow.velocity import hear, new_work, velocity
 from phasehop.engines.streams import LANES, U
 from phasehop.jit import bare_kernel, helper
 
@@ -54,7 +54,7 @@ def integrate_on_grid(field: Field, taps: Taps, group: GridVariables, now: float
     sources, draws = taps.offsets.shape[1], math.ceil(2 * noise_draws(field) / LANES) * LANES
     scratch = _Scratch(
         stages=np.zeros((_STAGE_ROWS, group.phi.shape[1])),
-        work=np.empty((WORK_ROWS + 2 * len(field.harmonics) * (sources > 0), len(field.omega))),
+        work=new_work(field, delayed=sources > 0),
         seen=np.empty((2, sources)),
         signals=np.empty((2, sources)),
         eta=np.empty(draws),

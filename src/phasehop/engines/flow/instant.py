@@ -5,13 +5,13 @@ import numpy as np
 from phasehop.arrays import Floats
 from phasehop.engines.flow.field import Field
 from phasehop.engines.flow.noise import own_variance
-from phasehop.engines.flow.velocity import WORK_ROWS, hear, velocity
+from phasehop.engines.flow.velocity import hear, new_work, velocity
 from phasehop.jit import bare_kernel
 
 
 def speeds_at(field: Field, theta: Floats, seen: Floats) -> Floats:
     """The velocity, with the delayed inputs `seen` as in velocity.py."""
-    v, work = np.empty(len(theta)), np.empty((WORK_ROWS + 2 * len(field.harmonics) * (len(seen) > 0), len(theta)))
+    v, work = np.empty(len(theta)), new_work(field, delayed=len(seen) > 0)
     if len(seen):  # a kernel of its own, so that only a delay waits for it to compile
         _hear_once(field, seen, np.empty((2, len(seen))), work)
     no_xi = np.empty((1, 0))
@@ -23,7 +23,7 @@ def linearise(field: Field, theta: Floats, directions: Floats) -> tuple[Floats, 
     """The noise variances, and the Jacobian applied to each row of `directions`."""
     N = len(theta)
     variance, images = np.zeros(N), np.empty(directions.shape)
-    _evaluate(field, theta, np.empty(0), directions, np.empty(N), images, variance, np.empty((WORK_ROWS, N)))
+    _evaluate(field, theta, np.empty(0), directions, np.empty(N), images, variance, new_work(field))
     return variance, images
 
 

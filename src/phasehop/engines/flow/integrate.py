@@ -10,7 +10,7 @@ from phasehop.engines.flow.field import OF_NET_DRIFT, Field
 from phasehop.engines.flow.noise import noise_draws, own_variance, white_noise
 from phasehop.engines.flow.trig import normals
 from phasehop.engines.flow.vectors import copy, indices
-from phasehop.engines.flow.velocity import WORK_ROWS, velocity
+from phasehop.engines.flow.velocity import new_work, velocity
 from phasehop.engines.streams import LANES, U
 from phasehop.jit import bare_kernel, helper, hot_loop
 
@@ -30,7 +30,7 @@ def integrate(
     scratch = _Stages(
         of_state=np.zeros((3, states.shape[1])),
         of_xi=np.zeros((4, xis.shape[1])),
-        work=np.empty((WORK_ROWS, len(field.omega))),
+        work=new_work(field),
         eta=np.empty(draws),
         words=np.empty(draws, U),
     )

@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
+from phasehop.arithmetic import product, scaled
 from phasehop.arrays import Floats, Words
-from phasehop.complexes import product, scaled
 from phasehop.engines.flow.field import Field
 from phasehop.engines.flow.signals import on_circle, sum_blocks, sum_inputs, sum_links
 from phasehop.engines.flow.trig import cos_sin
@@ -21,7 +21,11 @@ from phasehop.model.wiring import SparseRows
 # `work` is scratch space, [row, N]. Each of these pairs of rows holds a real and an imaginary part. With a delay there
 # is no ξ, and the rows from _HEARD on keep one field for each harmonic.
 _SIGNAL, _HEARD, _SHIFTED, _HEARD_SHIFTED = 0, 2, 4, 6
-WORK_ROWS = 8
+_WORK_ROWS = 8
+
+
+def new_work(field: Field, delayed: bool = False) -> Floats:
+    return np.empty((_WORK_ROWS + 2 * len(field.harmonics) * delayed, len(field.omega)))
 
 
 @inlined

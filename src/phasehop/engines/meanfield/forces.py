@@ -5,10 +5,10 @@ times ε. Unless the scheme is rectified, a is constant and belongs to the linea
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from phasehop.arithmetic import around, product, scaled
 from phasehop.arrays import Complexes, Floats, Ints
-from phasehop.complexes import product, scaled
 from phasehop.engines.streams import U
 from phasehop.jit import fused, gathering, helper, hot_loop, inlined
 
@@ -130,21 +130,15 @@ def _add_magnitude(v: Complexes, roots: Complexes, values: Floats, out: Complexe
     for n in range(m):
         values[n] = 0.0
     for h in range(m):
-        power = U(0)  # h n modulo m, without dividing
+        power = U(0)  # h n modulo m
         for n in range(m if v[h] != 0 else U(0)):
             values[n] += product(v[h], roots[power].conjugate()).real
-            power = _modulo(power + h, m)
+            power = around(power + h, m)
     for h in range(m // U(2) + U(1)):
         coefficient, power = 0j, U(0)
         for n in range(m):
             coefficient += scaled(abs(values[n]), roots[power])
-            power = _modulo(power + h, m)
+            power = around(power + h, m)
         out[h] += scaled(1 / m, coefficient)
         if U(0) < h < m - h:  # the function is real, which gives the other half
             out[m - h] += scaled(1 / m, coefficient.conjugate())
-
-
-@inlined
-def _modulo(number: Any, m: Any) -> Any:
-    """For a number below 2m. It is unsigned, so a difference below 0 is huge."""
-    return min(U(number), U(number) - m)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from phasehop.arithmetic import product
 from phasehop.arrays import Complexes
-from phasehop.complexes import product
 from phasehop.engines.meanfield.forces import Fields, Forces, forcing
 from phasehop.engines.meanfield.readout import Readout, note_fields
 from phasehop.engines.streams import U

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from phasehop.arithmetic import scaled
 from phasehop.arrays import Complexes, Floats
-from phasehop.complexes import scaled
 from phasehop.jit import helper
 
 

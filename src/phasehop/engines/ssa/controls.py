@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from phasehop.arithmetic import product, scaled
 from phasehop.arrays import Array, Complexes, Floats
 from phasehop.engines.ssa.sizes import HIGHER_CONTROLS, frequency_bins, link_scheme
 from phasehop.engines.ssa.states import roots_of_unity
@@ -165,8 +166,8 @@ def _quadratic_controls(
             members = cells[n, a, _MEMBERS]
             forward = cells[n, a, FORWARD] + members * tally.pull[n, FORWARD]
             backward = cells[n, a, BACKWARD] + members * tally.pull[n, BACKWARD]
-            P[a] += complex(members * x.real, members * x.imag)
-            LP[a] += x * complex(turn.real * (forward + backward), turn.imag * (forward - backward))
+            P[a] += scaled(members, x)
+            LP[a] += product(x, complex(turn.real * (forward + backward), turn.imag * (forward - backward)))
             activity[a] += forward + backward
             all_forward, all_backward = all_forward + forward, all_backward + backward
             cells[n, a, FORWARD] = cells[n, a, BACKWARD] = cells[n, a, _MEMBERS] = 0.0
@@ -174,7 +175,7 @@ def _quadratic_controls(
     scale = 1 / (N * N)
     for a in range(rates.bins):
         for b in range(rates.bins):
-            change = LP[a] * P[b].conjugate() + P[a] * LP[b].conjugate()
+            change = product(LP[a], P[b].conjugate()) + product(P[a], LP[b].conjugate())
             out[a * rates.bins + b] = scale * (change.real + change.imag + (a == b) * activity[a].real * _squared(turn))
 
 
@@ -190,7 +191,7 @@ def _list_jumps(rates: Rates, tally: _Tally, kinds: int, N: int, jumps: Floats) 
         real, imaginary, psi = jumps[1 + 2 * k], jumps[2 + 2 * k], 0j
         for n in tally.occupied[:kinds]:
             weight, x = tally.members[n] * share, powers[U(n + 1), k]
-            psi += complex(weight * x.real, weight * x.imag)
+            psi += scaled(weight, x)
         for place in range(U(kinds)):
             n, first, second = U(tally.occupied[place]), place + place, place + place + U(1)
             up, down = powers[n + U(2), k] - powers[n + U(1), k], powers[n, k] - powers[n + U(1), k]
@@ -209,15 +210,15 @@ def _higher_controls(jumps: Floats, count: int, out: Floats) -> None:
         psi1, psi2 = complex(jumps[1, jump], jumps[2, jump]), complex(jumps[3, jump], jumps[4, jump])
         psi3, psi4 = complex(jumps[5, jump], jumps[6, jump]), complex(jumps[7, jump], jumps[8, jump])
         squared, back = _squared(psi1), psi1.conjugate()
-        weighted_back = complex(rate * back.real, rate * back.imag)
+        weighted_back = scaled(rate, back)
         rho_squared += rate * squared * squared
         rho_cubed += rate * squared * squared * squared
         second += rate * _squared(psi2)
         third += rate * _squared(psi3)
-        fourth += rate * (psi4 * (psi2 * psi2).conjugate()).real
-        second_on_first += psi2 * back * weighted_back
-        third_on_first += psi3 * weighted_back * (back * back)
-        third_on_both += psi3 * weighted_back * psi2.conjugate()
+        fourth += rate * product(psi4, product(psi2, psi2).conjugate()).real
+        second_on_first += product(product(psi2, back), weighted_back)
+        third_on_first += product(product(psi3, weighted_back), product(back, back))
+        third_on_both += product(product(psi3, weighted_back), psi2.conjugate())
     out[0], out[1], out[2], out[3], out[4] = rho_squared, rho_cubed, second, third, fourth
     out[5], out[6], out[7] = second_on_first.real, third_on_first.real, third_on_both.real
     out[8], out[9], out[10] = second_on_first.imag, third_on_first.imag, third_on_both.imag

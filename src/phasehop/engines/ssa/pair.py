@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from phasehop.arithmetic import scaled
 from phasehop.arrays import Array, Complexes, Floats, Ints, Words
-from phasehop.complexes import scaled
 from phasehop.engines.base import Starter
 from phasehop.engines.problem import Problem
 from phasehop.engines.ssa.blocks import BLOCK

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from phasehop.arithmetic import product, scaled
 from phasehop.arrays import Array, Complexes, Floats, Ints
 from phasehop.engines.paths import Paths, group_size
 from phasehop.engines.problem import Problem, Quantity
@@ -53,8 +54,8 @@ def _group_fields(states: Array, roots: Complexes, members: Array, starts: Ints)
             first, second, share = 0j, 0j, 1 / (starts[group + 1] - starts[group])
             for i in members[starts[group] : starts[group + 1]]:
                 x = roots[states[row, i]]
-                first, second = first + x, second + x * x
-            fields[row, group, 0], fields[row, group, 1] = share * first, share * second
+                first, second = first + x, second + product(x, x)
+            fields[row, group, 0], fields[row, group, 1] = scaled(share, first), scaled(share, second)
     return fields
 
 

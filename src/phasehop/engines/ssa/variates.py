@@ -38,7 +38,7 @@ def gamma(stream: Words, shape: float) -> float:
         if w <= -1:
             continue
         u, cube, square = uniform(stream), (1 + w) * (1 + w) * (1 + w), w * w
-        # This bounds the test by Taylor's remainder. It settles all but 1% at shape 4, where the paper's leaves 8%.
+        # This bounds the test by Taylor's remainder. It settles all but 1% at shape 4, where their own leaves 8%.
         surely_accepted = 0.75 * d * square * square < (1 - u) * min(1 + w, 1.0)
         if surely_accepted or math.log(u) < d * (4.5 * square + 1 - cube + 3 * math.log1p(w)):
             return d * cube if shape > 1 else d * cube * math.exp(math.log(uniform(stream)) / shape)
